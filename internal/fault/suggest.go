@@ -1,0 +1,45 @@
+package fault
+
+import "strings"
+
+// Suggest words the remedy for a name that is not among the known ones: the
+// nearest if it looks like a slip of the keys, or else all of them.
+func Suggest(name string, known []string) string {
+	const longestListed, longestName = 30, 64
+	typed := []rune(strings.ToLower(name))
+	best, bestDistance := "", min(len(typed)/3, 3)+2
+	if len(typed) <= longestName {
+		for _, candidate := range known {
+			if d := editDistance(typed, []rune(strings.ToLower(candidate))); d < bestDistance {
+				best, bestDistance = candidate, d
+			}
+		}
+	}
+	switch {
+	case best != "":
+		return "did you mean " + best + "?"
+	case len(known) == 0:
+		return "there is none to choose from"
+	case len(known) > longestListed:
+		return "use one of " + strings.Join(known[:longestListed], ", ") + ", ..."
+	}
+	return "use one of " + strings.Join(known, ", ")
+}
+
+func editDistance(a, b []rune) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		diagonal := row[0]
+		row[0] = i + 1
+		for j := range b {
+			if a[i] != b[j] {
+				diagonal++
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+		}
+	}
+	return row[len(b)]
+}
