@@ -65,7 +65,8 @@ type Set struct {
 	Chunks  []Chunk      `json:"chunks"`
 }
 
-// Chunk is a blob of one month's rows, or of undated ones, as CSV with no header.
+// Chunk is a blob of one month's rows, or of undated ones, as CSV with no
+// header. A month of more than 4 MiB goes on in further chunks.
 type Chunk struct {
 	Month  calendar.Month `json:"month,omitzero"`
 	Rows   int            `json:"rows"`
@@ -124,9 +125,29 @@ type Source struct {
 	Totals []Total `json:"totals,omitempty"`
 	// Readings say how the encoding, separator, numbers and dates were taken.
 	Readings []figure.Value `json:"readings,omitempty"`
-	// Places holds a blob for each chunk, with each row's file and row number.
-	Places []Digest `json:"places,omitempty"`
+	// Places has an entry for each chunk.
+	Places []Places `json:"places,omitempty"`
 }
+
+// Places says where the rows of a chunk stood in their source. The blob holds
+// a signed varint for each row: its Position less that of the row before it.
+// So it stays the same when rows are added above the month or below it.
+type Places struct {
+	First  Position `json:"first"`
+	Digest Digest   `json:"digest"`
+}
+
+// Position is the index of a source's file times 2^32, plus a row's number.
+type Position int64
+
+// At is the position of a row of a file. A query counts as file 0.
+func At(file, row int) Position { return Position(file)<<32 | Position(row) }
+
+// File is the index of the file.
+func (p Position) File() int { return int(p >> 32) }
+
+// Row is the row's number.
+func (p Position) Row() int { return int(uint32(p)) }
 
 // SourceFile is a file that was read.
 type SourceFile struct {
