@@ -3,14 +3,12 @@
 package copula
 
 import (
-	"encoding/json"
 	"fmt"
-	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"regcap/internal/dist"
 	"regcap/internal/fault"
 )
 
@@ -65,64 +63,41 @@ const (
 	mostTheta       = 200
 )
 
-var (
-	call     = regexp.MustCompile(`(?s)^\s*(\w+)\s*(?:\((.*)\))?\s*$`)
-	argument = regexp.MustCompile(`(?s)^\s*(\w+)\s*=\s*(\[.*\]|[^,\s]+)\s*(?:,|$)`)
-)
-
 // Parse reads the notation.
 func Parse(text string) (Spec, error) {
-	wrong := func(cause, remedy string) (Spec, error) {
-		return Spec{}, fault.Fault{Value: text, Cause: cause, Remedy: remedy}
+	written, err := dist.Parse(text)
+	if err != nil {
+		return Spec{}, err
 	}
-	parts := call.FindStringSubmatch(text)
-	if parts == nil {
-		return wrong("this is not a copula", "write it as t(rho=0.3, df=4)")
-	}
-	spec := Spec{Family: Family(parts[1])}
+	spec := Spec{Family: Family(written.Name)}
 	var known []string
 	for _, family := range append([]Family{Auto, Independent, Comonotone, Countermonotone}, parametric...) {
 		known = append(known, string(family))
 	}
-	if !slices.Contains(known, parts[1]) {
-		return wrong("there is no copula called "+parts[1], fault.Suggest(parts[1], known))
+	if !slices.Contains(known, written.Name) {
+		return Spec{}, fault.Fault{Value: text, Cause: "there is no copula called " + written.Name, Remedy: fault.Suggest(written.Name, known)}
 	}
-	var seen []string
-	for rest := parts[2]; strings.TrimSpace(rest) != ""; {
-		found := argument.FindStringSubmatch(rest)
+	if err := written.Only(spec.Family.parameters()...); err != nil {
+		return Spec{}, err
+	}
+	for _, arg := range written.Args {
 		switch {
-		case found == nil:
-			return wrong(fmt.Sprintf("%.20q is not a named parameter", strings.TrimSpace(rest)), "name each one, as in t(rho=0.3, df=4)")
-		case !slices.Contains(spec.Family.parameters(), found[1]):
-			return wrong(parts[1]+" has no parameter "+found[1], fault.Suggest(found[1], spec.Family.parameters()))
-		case slices.Contains(seen, found[1]):
-			return wrong(found[1]+" is given twice", "keep one")
+		case arg.Name == "rho" && arg.Matrix != nil:
+			spec.Matrix = arg.Matrix
+		case !arg.IsNumber():
+			return Spec{}, arg.Fault(arg.Name+" is not a number", "write it as 0.3")
+		case arg.Name == "rho":
+			spec.Rho = &arg.Number
+		case arg.Name == "df":
+			spec.DF = &arg.Number
+		default:
+			spec.Theta = &arg.Number
 		}
-		if !spec.set(found[1], found[2]) {
-			return wrong(found[1]+" is not a number", "write it as 0.3, or a whole matrix as rho=[[1, 0.3], [0.3, 1]]")
-		}
-		seen, rest = append(seen, found[1]), rest[len(found[0]):]
 	}
 	if err := spec.checkRanges(); err != nil {
 		return Spec{}, fault.Amend(err, func(f *fault.Fault) { f.Value = text })
 	}
 	return spec, nil
-}
-
-func (s *Spec) set(name, text string) bool {
-	if name == "rho" && text[0] == '[' {
-		return json.Unmarshal([]byte(text), &s.Matrix) == nil && len(s.Matrix) > 0
-	}
-	x, err := strconv.ParseFloat(text, 64)
-	switch name {
-	case "rho":
-		s.Rho = &x
-	case "df":
-		s.DF = &x
-	default:
-		s.Theta = &x
-	}
-	return err == nil && !math.IsNaN(x) && !math.IsInf(x, 0)
 }
 
 func (s Spec) checkRanges() error {
