@@ -1,59 +1,189 @@
 package reports
 
 import (
+	"bytes"
 	"context"
+	"slices"
+	"strconv"
 	"strings"
+	"time"
 
-	"github.com/xuri/excelize/v2"
-
+	"regcap/internal/calendar"
 	"regcap/internal/console"
 	"regcap/internal/figure"
-	"regcap/internal/snapshot"
+	"regcap/internal/wording"
 	"regcap/reports/internal/canvas"
 	"regcap/reports/internal/layout"
+	"regcap/reports/internal/typeset"
 )
 
-func render(ctx context.Context, run Run, _ *Certificate) ([]byte, error) {
+// report is a run's PDF in the making.
+type report struct {
+	*composer
+	run    Run
+	layout *layout.Layout
+
+	cover *canvas.Page
+	// contentsAt is how many pages come before the contents, or -1 if there are none.
+	contentsAt int
+	// chapter is the id of the open chapter, and chapters and sections count headings.
+	chapter            string
+	chapters, sections int
+	// trendWanted is set while the trend's chart is still to be drawn.
+	trendWanted bool
+}
+
+func render(ctx context.Context, run Run, certificate *Certificate) ([]byte, error) {
 	l, err := layout.Read(ctx, run.Snapshot, run.Language)
 	if err != nil {
 		return nil, err
 	}
-	lines := []string{run.Name, run.Snapshot.Context.Run, string(run.ResultsDigest)}
-	for _, f := range run.Results.Figures {
-		lines = append(lines, l.Book.Write(f.Label)+"  "+l.Book.Write(f.Value))
-	}
-	doc := canvas.Document{Made: run.Snapshot.Context.SealedAt}
-	for i, line := range lines {
-		if i%60 == 0 {
-			doc.Pages = append(doc.Pages, &canvas.Page{Width: l.Width, Height: l.Height})
+	r := &report{composer: newComposer(l, run.Results), run: run, layout: l, contentsAt: -1}
+	for _, p := range r.parts() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
-		doc.Pages[i/60].Text(50, float64(50+i%60*12), canvas.Left, canvas.Font{Size: 9}, line)
+		p.set()
 	}
-	return doc.PDF()
-}
-
-// Workbook is the run as an xlsx file.
-func Workbook(_ context.Context, run Run) ([]byte, error) {
-	var text strings.Builder
-	file := excelize.NewFile()
-	if err := console.WriteText(&text, run.Results); err != nil {
+	r.flow.Break()
+	r.insertContents()
+	sealed := len(r.flow.Pages)
+	if certificate != nil {
+		r.certificate(*certificate)
+	}
+	for i, page := range r.flow.Pages {
+		number := r.book.Say("report.page", figure.Count(i+1), figure.Count(sealed))
+		if i >= sealed {
+			number = r.book.Say("report.certificate.title")
+		}
+		r.frame(page, number)
+	}
+	var figures bytes.Buffer
+	if err := console.WriteJSON(&figures, console.NewDocument(run.Snapshot.Context.Run, run.Results, r.book)); err != nil {
 		return nil, err
 	}
-	if err := file.SetCellStr("Sheet1", "A1", text.String()); err != nil {
-		return nil, err
+	document := canvas.Document{
+		Title: r.title() + ", " + r.period(), Author: run.name(), Subject: run.Snapshot.Context.Run,
+		Made: undated, Pages: r.flow.Pages, Bookmarks: r.bookmarks(),
+		Attachments: []canvas.Attachment{{Name: "figures.json", Description: r.book.Say("report.attachment"), Content: figures.Bytes()}},
 	}
-	out, err := file.WriteToBuffer()
-	return out.Bytes(), err
+	if at := run.Snapshot.Context.SealedAt; !at.IsZero() {
+		document.Made = at
+	}
+	return document.PDF()
 }
 
-// SVG draws charts one under the other, as one element for a web page or a file.
-func SVG(language, currency string, charts ...*figure.Chart) ([]byte, error) {
-	return (&canvas.Page{Width: 480, Height: 240}).SVG(""), nil
+// undated is the time of a document that belongs to no sealed run.
+var undated = time.Unix(0, 0)
+
+// part is something that a layout can choose and order.
+type part struct {
+	id  string
+	set func()
 }
 
-// ChartsPDF draws every chart of the results, under the titles of their sections.
-func ChartsPDF(results *figure.Results) ([]byte, error) {
-	return render(context.Background(), Run{Snapshot: &snapshotNone, Results: results}, nil)
+func (r *report) parts() []part {
+	all := []part{
+		{layout.Cover, r.setCover}, {layout.Summary, r.summary}, {layout.Contents, r.reserveContents},
+		{layout.Findings, r.findings}, {layout.Provenance, r.provenance}, {layout.Methods, r.methods},
+	}
+	frozen := r.run.Snapshot.Context
+	if len(frozen.Earlier) > 0 {
+		all = append(all, part{layout.Trend, r.trend})
+	}
+	if bridge := frozen.Bridge; bridge != nil {
+		all = append(all, part{layout.Bridge, func() { r.section(layout.Bridge, *bridge) }})
+	}
+	for _, section := range r.results.Sections {
+		all = append(all, part{section.ID, func() { r.section(section.ID, section) }})
+	}
+	ids := make([]string, len(all))
+	for i, p := range all {
+		ids[i] = p.id
+	}
+	var chosen []part
+	for _, i := range r.layout.Arrange(ids) {
+		chosen = append(chosen, all[i])
+		r.trendWanted = r.trendWanted || all[i].id == layout.Trend
+	}
+	return chosen
 }
 
-var snapshotNone snapshot.Snapshot
+func (r *report) openChapter(id, title string) {
+	r.chapter, r.chapters, r.sections = id, r.chapters+1, 0
+	r.flow.Heading(typeset.Chapter, strconv.Itoa(r.chapters), title)
+}
+
+// section nests under the chapter whose id it continues. A calculation of many
+// sections has a chapter's title in the wording.
+func (r *report) section(id string, section figure.Section) {
+	calculation, _, dotted := strings.Cut(id, ".")
+	if key := "report.chapter." + calculation; dotted && r.chapter != calculation && r.book.Has(key) {
+		r.openChapter(calculation, r.book.Say(key))
+	}
+	if title := r.book.Write(section.Title); r.chapter != "" && layout.Within(id, r.chapter) {
+		r.sections++
+		r.flow.Heading(typeset.Section, strconv.Itoa(r.chapters)+"."+strconv.Itoa(r.sections), title)
+	} else {
+		r.openChapter(id, title)
+	}
+	r.blocks(section.Blocks)
+}
+
+// title names the report after what it computes.
+func (r *report) title() string { return r.run.title(r.book) }
+
+func (r Run) title(book *wording.Book) string {
+	solvency := func(f figure.Figure) bool { return layout.Within(f.ID, "solvency") }
+	operational := func(f figure.Figure) bool {
+		calculation, _, _ := strings.Cut(f.ID, ".")
+		return slices.Contains([]string{"bia", "sa", "asa", "synthetic", "basel3", "ama"}, calculation)
+	}
+	switch insurer, bank := slices.ContainsFunc(r.Results.Figures, solvency), slices.ContainsFunc(r.Results.Figures, operational); {
+	case insurer && !bank:
+		return book.Say("report.title.solvency")
+	case bank && !insurer:
+		return book.Say("report.title.oprisk")
+	}
+	return book.Say("report.title.capital")
+}
+
+func (r Run) name() string {
+	if r.Name == "" {
+		return r.Snapshot.Inputs.Entity
+	}
+	return r.Name
+}
+
+func (r *report) period() string { return r.book.Write(figure.Month(r.run.Snapshot.Inputs.Period)) }
+
+// moment is a time in UTC, so that the reader's own zone changes no byte.
+func moment(t time.Time) figure.Value {
+	t = t.UTC()
+	return figure.Say("report.moment", figure.Date(calendar.DateOf(t)), figure.Text(t.Format(time.TimeOnly)))
+}
+
+// frame gives a page its head, and the foot that ties it to its run.
+func (r *report) frame(page *canvas.Page, number string) {
+	const left, between = typeset.Side, 16
+	right, font, pen := page.Width-typeset.Side, typeset.Small, canvas.Pen{Colour: canvas.Rule, Width: 0.5}
+	pair := func(y float64, first canvas.Font, main, aside string) {
+		aside = font.Shorten(aside, (right-left)*0.6)
+		page.Text(right, y, canvas.Right, font, aside)
+		page.Text(left, y, canvas.Left, first, first.Shorten(main, right-left-font.Width(aside)-between))
+	}
+	strong := canvas.Font{Face: canvas.Bold, Size: font.Size, Colour: r.layout.Colour}
+	if page != r.cover {
+		pair(38, strong, r.run.name(), r.title()+" · "+r.period())
+		page.Across(pen, left, right, 44)
+	}
+	foot := page.Height - typeset.Foot + 14
+	page.Across(pen, left, right, foot)
+	pair(foot+11, strong, r.run.Snapshot.Context.Run, number)
+	font.Size = 6.3
+	currency := ""
+	if r.results.Currency != "" {
+		currency = r.book.Say("report.amounts_in", figure.Text(r.results.Currency))
+	}
+	pair(foot+21, font, r.book.Say("report.digest_line", figure.Text(string(r.run.ResultsDigest))), currency)
+}

@@ -1,0 +1,146 @@
+package reports
+
+import (
+	"regexp"
+	"strings"
+
+	"regcap/internal/figure"
+	"regcap/internal/wording"
+	"regcap/reports/internal/canvas"
+	"regcap/reports/internal/chart"
+	"regcap/reports/internal/layout"
+	"regcap/reports/internal/typeset"
+)
+
+// gutter parts two charts that share a line.
+const gutter = 18
+
+// composer sets the blocks of results on pages.
+type composer struct {
+	flow    *typeset.Flow
+	book    *wording.Book
+	charts  chart.Style
+	results *figure.Results
+	figures map[string]figure.Figure
+}
+
+func newComposer(l *layout.Layout, results *figure.Results) *composer {
+	c := &composer{
+		flow: typeset.New(l.Width, l.Height, l.Colour), book: l.Book, results: results,
+		charts:  chart.Style{Book: l.Book, Currency: results.Currency, Colour: l.Colour},
+		figures: make(map[string]figure.Figure, len(results.Figures)),
+	}
+	for _, f := range results.Figures {
+		c.figures[f.ID] = f
+	}
+	return c
+}
+
+func (c *composer) blocks(blocks []figure.Block) {
+	for i := 0; i < len(blocks); i++ {
+		switch block := blocks[i]; {
+		case !block.Heading.IsNull():
+			c.flow.Heading(typeset.Subhead, "", c.book.Write(block.Heading))
+		case !block.Paragraph.IsNull():
+			c.flow.Paragraph(typeset.Body, c.book.Write(block.Paragraph))
+		case block.Table != nil:
+			c.flow.Table(c.table(block.Table))
+		case block.Chart != nil && i+1 < len(blocks) && shareLine(block.Chart, blocks[i+1].Chart):
+			c.chartLine(block.Chart, blocks[i+1].Chart)
+			i++
+		case block.Chart != nil:
+			c.chartLine(block.Chart)
+		default:
+			c.flow.Table(c.figureList(block.Figures))
+		}
+	}
+}
+
+func shareLine(first, second *figure.Chart) bool { return first.Half && second != nil && second.Half }
+
+func (c *composer) chartLine(charts ...*figure.Chart) {
+	page, box := c.flow.Take(lineHeight(c.charts, c.flow.Width(), charts) + 4)
+	drawLine(c.charts, page, canvas.Point{X: box.X, Y: box.Y + 4}, box.W, charts)
+	c.flow.Space()
+}
+
+func lineHeight(style chart.Style, width float64, charts []*figure.Chart) float64 {
+	return drawLine(style, &canvas.Page{}, canvas.Point{}, width, charts)
+}
+
+// drawLine draws charts side by side, and returns the height of the tallest.
+func drawLine(style chart.Style, page *canvas.Page, at canvas.Point, width float64, charts []*figure.Chart) float64 {
+	each, height := (width+gutter)/float64(len(charts))-gutter, 0.0
+	for _, c := range charts {
+		height = max(height, style.Draw(page, at, each, c))
+		at.X += each + gutter
+	}
+	return height
+}
+
+func (c *composer) table(t *figure.Table) *typeset.Table {
+	set := &typeset.Table{Title: label(c.book, t.Title), Note: label(c.book, t.Note)}
+	if set.Title != "" {
+		set.Continued = c.book.Say("report.continued", t.Title)
+	}
+	for _, column := range t.Columns {
+		set.Header = append(set.Header, label(c.book, column))
+	}
+	for _, row := range t.Rows {
+		cells := make([]typeset.Cell, len(row.Cells))
+		for j, value := range row.Cells {
+			cells[j] = c.cell(value)
+		}
+		set.Rows = append(set.Rows, typeset.Row{Cells: cells, Total: row.Total})
+	}
+	return set
+}
+
+var isDigest = regexp.MustCompile(`^[0-9a-f]{64}$`)
+
+func (c *composer) cell(v figure.Value) typeset.Cell {
+	cell := typeset.Cell{Text: c.book.Write(v), Number: v.IsNumber(), Whole: v.Kind == figure.KindDate}
+	switch {
+	case v.IsNull():
+		cell.Colour = canvas.Muted
+	case len(cell.Text) == 64 && isDigest.MatchString(cell.Text):
+		cell.Face, cell.Whole = canvas.Mono, true
+	}
+	return cell
+}
+
+// figureList shows each figure with its working beneath its label.
+func (c *composer) figureList(ids []string) *typeset.Table {
+	list := &typeset.Table{}
+	for _, id := range ids {
+		f, found := c.figures[id]
+		if !found {
+			continue
+		}
+		var working []string
+		for _, text := range []string{label(c.book, f.Formula), f.Rule} {
+			if text != "" {
+				working = append(working, text)
+			}
+		}
+		value := c.cell(f.Value)
+		value.Number = value.Number || f.Value.IsNull() || typeset.Body.Width(value.Text) < c.flow.Width()/4
+		list.Rows = append(list.Rows, typeset.Row{
+			Cells: []typeset.Cell{
+				{Text: c.book.Write(f.Label), Note: strings.Join(working, " · ")}, value,
+				{Text: c.suffix(f.Value), Colour: canvas.Muted, Whole: true},
+			},
+			Total: len(c.results.Headline) > 0 && id == c.results.Headline[0],
+		})
+	}
+	list.Stretch = true
+	return list
+}
+
+// suffix is a value's error and unit.
+func (c *composer) suffix(v figure.Value) string {
+	if v.Kind == figure.KindMoney {
+		return strings.TrimSpace(c.book.Error(v) + " " + c.results.Currency)
+	}
+	return c.book.Error(v)
+}
