@@ -37,7 +37,9 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetArgs(args)
 	started := false
 	markStart(root, &started)
+	ctx, wipeProgress := watchProgress(ctx, stderr)
 	command, err := root.ExecuteContextC(ctx)
+	wipeProgress()
 	switch {
 	case err == nil:
 		return exitDone

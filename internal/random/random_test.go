@@ -51,6 +51,9 @@ func TestEveryWayOfDrawingGivesTheSameWords(t *testing.T) {
 	if !slices.Equal(got, want[:len(got)]) {
 		t.Error("Fill and Uint64 differ from the plain generator")
 	}
+	if key.Words(12, 24, got[:16]); !slices.Equal(got[:16], want[24:40]) {
+		t.Error("Words differs from the plain generator")
+	}
 	uniforms, normals, a, b := make([]float64, 150), make([]float64, 150), key.Path(12), key.Path(12)
 	a.Uniforms(uniforms)
 	b.Normals(normals)

@@ -42,6 +42,13 @@ func derive(parent block, name string) *Key {
 // Path is the stream of one path, at its start. It costs next to nothing.
 func (k *Key) Path(path int) Stream { return Stream{key: k, path: uint64(path), used: group} }
 
+// Words fills words from a path's stream, starting at word number first. It is
+// for kernels that cannot afford a Stream: both first and len(words) must be
+// multiples of 8.
+func (k *Key) Words(path, first int, words []uint64) {
+	generate(k.keys[:], uint64(first/2), uint64(path), words)
+}
+
 // Stream is one path's sequence of draws. A copy repeats the same draws.
 type Stream struct {
 	key     *Key

@@ -1,0 +1,14 @@
+package compound
+
+import "golang.org/x/sys/cpu"
+
+// evaluate fills the first n losses from the words, and returns their sum.
+func evaluate(t *table, s *scratch, n int) float64 {
+	if cpu.X86.HasAVX2 {
+		return evaluateAVX2(t, s, n)
+	}
+	return evaluatePlain(t, s, n)
+}
+
+//go:noescape
+func evaluateAVX2(t *table, s *scratch, n int) float64
