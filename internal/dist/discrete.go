@@ -150,3 +150,10 @@ func (d *Discrete) String() string {
 func (d *Discrete) upTo(x float64) int {
 	return sort.Search(len(d.atoms), func(i int) bool { return d.atoms[i].X > x })
 }
+
+// AsEmpirical is the same law, written as "empirical".
+func (d *Discrete) AsEmpirical() *Discrete {
+	named := *d
+	named.empirical = true
+	return &named
+}

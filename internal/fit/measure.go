@@ -1,0 +1,188 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"regcap/internal/dist"
+	"regcap/internal/random"
+)
+
+// judged is the fit whose likelihood and distances stand for this one's: the
+// tail of a splice with an empirical body, which fits by construction.
+func (f *SeverityFit) judged() *SeverityFit {
+	if f.partial && f.tail != nil {
+		return f.tail
+	}
+	return f
+}
+
+// measure adds what only a study needs.
+func (f *SeverityFit) measure() {
+	f.addStandardErrors()
+	if g := f.judged(); g.points > 0 {
+		law := g.lawOfSample()
+		d := measureLosses(law, g.data)
+		f.distances, f.logLik = &d, g.points*newLikelihood(g.data, false).of(law)
+	}
+}
+
+// lawOfSample covers every loss, even one whose own threshold is below the law's.
+func (f *SeverityFit) lawOfSample() dist.Severity {
+	if f.data.floors != nil && math.IsInf(f.data.ceiling, 1) {
+		return f.Untruncated
+	}
+	return f.Law
+}
+
+func (f *SeverityFit) addStandardErrors() {
+	switch {
+	case f.tail != nil:
+		f.body.addStandardErrors()
+		f.tail.addStandardErrors()
+		f.listParts(f.Parameters[1].Given)
+	case f.family != "" && !f.AtBoundary:
+		addStandardErrors(f.family, f.data, f.Parameters)
+	}
+}
+
+// logSurvivals are each loss's, given its threshold, from the largest chance down.
+func logSurvivals(law dist.Severity, p *points) []float64 {
+	logS := make([]float64, len(p.x))
+	for i, x := range p.x {
+		logS[i] = law.LogSurvival(x)
+	}
+	for i, floor := range p.floors {
+		logS[i] -= law.LogSurvival(floor)
+	}
+	descending := func(a, b float64) int { return cmp.Compare(b, a) }
+	if !slices.IsSortedFunc(logS, descending) {
+		slices.SortFunc(logS, descending)
+	}
+	return logS
+}
+
+// measureLosses compares a law that starts at the threshold with the losses.
+func measureLosses(law dist.Severity, p *points) distances {
+	return measureSorted(logSurvivals(law, p))
+}
+
+func measureSorted(logS []float64) distances {
+	n := float64(len(logS))
+	cells := make([]float64, max(min(int(2*math.Pow(n, 0.4)), len(logS)/5), 2))
+	var ks, ad, upper, msd, tied float64
+	for i, l := range logS {
+		s := math.Exp(l)
+		cdf, below := 1-s, float64(i)
+		if cdf < 1e-4 {
+			cdf = -math.Expm1(l)
+		}
+		if gap := math.Abs(cdf-(below+0.5)/n) + 0.5/n; gap > ks {
+			ks = gap
+		}
+		above := 2*(n-below) - 1
+		ad += (2*below+1)*math.Log(cdf) + above*l
+		upper += 2*l + above/(n*s)
+		cells[min(max(int(cdf*float64(len(cells))), 0), len(cells)-1)]++
+		// The empirical CDF at a tied value counts the whole tie.
+		if tied++; i == len(logS)-1 || logS[i+1] != l {
+			gap := cdf - (below+1)/n
+			msd, tied = msd+tied*gap*gap, 0
+		}
+	}
+	var chi float64
+	expected := n / float64(len(cells))
+	for _, seen := range cells {
+		chi += (seen - expected) * (seen - expected) / expected
+	}
+	return distances{ks, -n - ad/n, upper, chi, msd / n}.finiteOrInf()
+}
+
+func (d distances) finiteOrInf() distances {
+	for i, value := range d {
+		if !isFinite(value) {
+			d[i] = inf
+		}
+	}
+	return d
+}
+
+// test draws samples from the fitted law, refits each and measures it.
+func (f *SeverityFit) test(ctx context.Context, options Options) (err error) {
+	g := f.judged()
+	law := g.lawOfSample()
+	f.pValues, err = bootstrap(ctx, options, f.Name, *f.distances, func(stream *random.Stream) (distances, bool) {
+		p := drawLike(g.data, law, stream)
+		again, err := g.refit(p)
+		if err != nil {
+			return distances{}, false
+		}
+		return measureLosses(again.lawOfSample(), p), true
+	})
+	return err
+}
+
+// drawLike draws as many losses, with the same thresholds. With one threshold
+// they come out sorted, as the partial sums of exponential spacings do.
+func drawLike(p *points, law dist.Severity, stream *random.Stream) *points {
+	x := make([]float64, len(p.x))
+	stream.Uniforms(x)
+	if p.floors != nil {
+		for i, floor := range p.floors {
+			x[i] = max(law.InverseSurvival(x[i]*law.Survival(floor)), floor)
+		}
+	} else {
+		var sum float64
+		for i := len(x) - 1; i >= 0; i-- {
+			sum -= math.Log(x[i])
+			x[i] = sum
+		}
+		sum += stream.Exponential()
+		for i := range x {
+			x[i] = law.InverseSurvival(x[i] / sum)
+		}
+	}
+	for i := range x {
+		if x[i] < 1e-100 {
+			x[i] = 1e-100
+		} else if x[i] > 1e100 {
+			x[i] = 1e100
+		}
+	}
+	return newPoints(x, p.floors, p.floor, p.ceiling)
+}
+
+// bootstrap gives the share of replicates that lie as far from their own fits,
+// counting the sample as one. It is nil if most of them could not be fitted.
+func bootstrap(ctx context.Context, options Options, name string, observed distances, replicate func(*random.Stream) (distances, bool)) (*distances, error) {
+	key := random.NewKey(options.Seed, "fit."+options.Risk).Sub(name)
+	var results [Replicates]*distances
+	err := random.Run(ctx, random.Job{Task: "testing " + name, Paths: Replicates, Block: 1}, func() func(random.Block) {
+		return func(b random.Block) {
+			stream := key.Path(b.First)
+			if d, ok := replicate(&stream); ok {
+				results[b.First] = &d
+			}
+		}
+	})
+	fitted := slices.DeleteFunc(results[:], func(d *distances) bool { return d == nil })
+	if err != nil || len(fitted) < Replicates/2 {
+		return nil, err
+	}
+	p := observed
+	for i, value := range observed {
+		if !isFinite(value) {
+			continue
+		}
+		further := 1.0
+		for _, d := range fitted {
+			if d[i] >= value-1e-9*math.Abs(value) {
+				further++
+			}
+		}
+		p[i] = further / float64(len(fitted)+1)
+	}
+	return &p, nil
+}
