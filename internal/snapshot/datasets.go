@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"regcap/internal/dataset"
@@ -142,4 +143,28 @@ func (p *placeReader) next() fault.Place {
 		return fault.Place{File: p.files[file].Name, Row: p.at.Row()}
 	}
 	return fault.Place{File: p.origin, Row: p.at.Row()}
+}
+
+// Thaw reads into memory a set that this process has just frozen, and that
+// needs no checking.
+func Thaw(ctx context.Context, spool *Spool, set Set, source Source) ([]dataset.Row, error) {
+	frozen := frozenSet{Set: set, snapshot: &Snapshot{Blobs: spool}, source: source}
+	var rows []dataset.Row
+	for i, chunk := range set.Chunks {
+		content, err := spool.Blob(ctx, chunk.Digest)
+		if err != nil {
+			return nil, err
+		}
+		places, err := frozen.places(ctx, i)
+		if err != nil {
+			return nil, err
+		}
+		for cells, err := range DecodeChunk(content) {
+			if err != nil {
+				return nil, err
+			}
+			rows = append(rows, dataset.Row{Place: places.next(), Cells: slices.Clone(cells)})
+		}
+	}
+	return rows, nil
 }

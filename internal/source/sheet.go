@@ -1,0 +1,234 @@
+package source
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"regcap/internal/dataset"
+	"regcap/internal/fault"
+	"regcap/internal/figure"
+	"regcap/internal/snapshot"
+	"regcap/internal/source/cell"
+	"regcap/internal/source/table"
+)
+
+// sheet is the reading of one table: a file, or the result of a query.
+type sheet struct {
+	*reading
+	name string
+	file int
+	view table.View
+	// queried is set where the rows can be read only once.
+	queried bool
+
+	layout
+	columns []*column
+	// date, id and code are the columns of the row's date, id and currency, if any.
+	date, id, code *column
+	either         []*column
+	// needed is the least count of cells in a row, and headed the most.
+	needed, headed int
+	dates          cell.Dates
+	lastDay        string
+	surveys        int
+
+	// line is the row being written, and row its number.
+	line []byte
+	row  int
+	foot
+}
+
+// place puts this table's name on the faults in err.
+func (s *sheet) place(err error) error {
+	return fault.Amend(err, func(f *fault.Fault) { f.File = s.name })
+}
+
+func (s *sheet) refuseRow(cause, remedy string) {
+	s.reading.faults.Add(fault.Fault{Place: fault.Place{File: s.name, Row: s.row}, Cause: cause, Remedy: remedy})
+}
+
+func (s *sheet) refuseCell(c *column, value, cause, remedy string) {
+	c.faulty = true
+	s.reading.faults.Add(fault.Fault{Place: fault.Place{File: s.name, Row: s.row}, Column: c.heading, Value: value, Cause: cause, Remedy: remedy})
+}
+
+func (s *sheet) read(l layout) error {
+	if err := s.prepare(l); err != nil {
+		return s.place(err)
+	}
+	for row, err := range s.view.Rows {
+		if err == nil && row.Number > s.header.Number {
+			s.row = row.Number
+			err = s.take(row)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	s.closeFoot()
+	s.noteColumns()
+	return nil
+}
+
+func (s *sheet) prepare(l layout) error {
+	s.layout = l
+	format, _ := cell.ParseDateFormat(s.spec.DateFormat)
+	s.dates = cell.Dates{Format: format, Zone: s.zone, Year: s.period.Year()}
+	if s.period != 0 {
+		s.lastDay = s.period.Last().String()
+	}
+	s.alignOpenFields()
+	var names []string
+	for _, f := range s.fields {
+		c := s.newColumn(f)
+		s.columns, names = append(s.columns, c), append(names, f.Name)
+		if s.inEither(f.Name) && s.schema.Kind != dataset.Triangle {
+			s.either = append(s.either, c)
+		}
+		if c.Required || slices.Contains(s.either, c) {
+			s.needed = max(s.needed, f.index+1)
+		}
+		switch {
+		case f.open || s.inOrder:
+		case f.Name == "date":
+			s.date = c
+		case f.Name == "id":
+			s.id = c
+		case f.Name == "currency":
+			s.code = c
+		}
+	}
+	for i, c := range s.header.Cells {
+		if c.Text != "" {
+			s.headed = i + 1
+		}
+	}
+	if s.unfolds != "" {
+		names = []string{"origin", "development", s.unfolds}
+	}
+	return s.start(names)
+}
+
+// alignOpenFields lets the later files of a pattern have their open columns in another order.
+func (s *sheet) alignOpenFields() {
+	if s.freezer != nil && s.schema.Open {
+		slices.SortStableFunc(s.fields, func(a, b field) int {
+			return slices.Index(s.set.Columns, a.Name) - slices.Index(s.set.Columns, b.Name)
+		})
+	}
+}
+
+func (s *sheet) take(row table.Row) error {
+	if s.setAside(row) {
+		return nil
+	}
+	s.source.Read++
+	if !s.fitsHeader(row) {
+		return nil
+	}
+	s.line = s.line[:0]
+	for i, c := range s.columns {
+		if i > 0 {
+			s.line = append(s.line, ',')
+		}
+		c.from = len(s.line)
+		s.write(c, row.At(c.index))
+		c.to = len(s.line)
+		if c == s.date && s.lastDay != "" && string(s.line) > s.lastDay {
+			s.countLater(row)
+			return nil
+		}
+	}
+	return s.keep(row)
+}
+
+// written is a column's cell in the line.
+func (s *sheet) written(c *column) []byte { return s.line[c.from:c.to] }
+
+func (s *sheet) keep(row table.Row) error {
+	s.source.Kept++
+	if len(s.either) > 0 && !slices.ContainsFunc(s.either, func(c *column) bool { return c.to > c.from || !c.readsAsBlank(row.At(c.index).Text) }) {
+		s.refuseCell(s.either[0], row.At(s.either[0].index).Text, "the row has no amount", "fill it in, with 0 if it is nil, or remove the row")
+	}
+	at := snapshot.At(s.file, s.row)
+	if s.id != nil && s.id.to > s.id.from {
+		if err := s.ids.add(s.written(s.id), at); err != nil {
+			return err
+		}
+	}
+	for i, c := range s.columns {
+		if c.Type == dataset.TypeScaled && c.to > c.from {
+			c.sum.add(s.written(c))
+			if s.unfolds == "" {
+				s.totals[i].add(s.written(c))
+			}
+		}
+	}
+	last := s.columns[len(s.columns)-1]
+	switch {
+	case len(s.reading.faults.Faults) > 0:
+		return nil
+	case s.unfolds != "":
+		return s.unfold(at)
+	case s.schema.Kind == dataset.Triangle && last.to == last.from:
+		// A long triangle may list its future too. A hole is for the reserve to find.
+		return nil
+	}
+	return s.freezer.Add(s.line, at)
+}
+
+// fitsHeader refuses a row whose cells may have slipped into other columns.
+func (s *sheet) fitsHeader(row table.Row) bool {
+	if s.view.Encoding == "" || len(row.Cells) == s.headed {
+		return true
+	}
+	fits := len(row.Cells) >= s.needed
+	for i := s.headed; i < len(row.Cells); i++ {
+		// A remark in a margin that the header spans is harmless; a number there is not.
+		if text := row.Cells[i].Text; text != "" && (i >= len(s.header.Cells) || len(row.Cells) > len(s.header.Cells) || !cell.HasLetter(text)) {
+			fits = false
+		}
+	}
+	switch {
+	case fits:
+	case len(row.Cells) < s.needed:
+		s.refuseRow(fmt.Sprintf("the row %.80q has %d cells, but the header has %d", s.spell(row), len(row.Cells), s.headed), "complete it, or remove it")
+	default:
+		s.refuseRow(fmt.Sprintf("the row %.80q has %d cells, but the header has %d", s.spell(row), len(row.Cells), s.headed),
+			fmt.Sprintf("put quotes around a cell that holds %q, or give every column a header", s.view.Separator))
+	}
+	return fits
+}
+
+func (s *sheet) spell(row table.Row) string {
+	texts := make([]string, min(len(row.Cells), 40))
+	for i := range texts {
+		texts[i] = row.Cells[i].Text
+	}
+	return strings.Join(texts, string(rune(max(s.view.Separator, '\t'))))
+}
+
+// noteColumns records what was decided for each column, and which were not read.
+func (s *sheet) noteColumns() {
+	var unread []string
+	used := map[int]bool{}
+	for _, c := range s.columns {
+		used[c.index] = true
+		if cell.Fold(c.heading) != cell.Fold(c.Name) && s.unfolds == "" {
+			s.note(figure.Say("source.column", figure.Text(c.heading), figure.Text(c.Name)))
+		}
+	}
+	for i, c := range s.header.Cells {
+		if c.Text != "" && !used[i] {
+			unread = append(unread, cell.Text(c.Text))
+		}
+	}
+	if len(unread) > 0 {
+		s.note(figure.Say("source.unread", figure.Text(listed(unread))))
+	}
+	s.noteConventions()
+	if s.spec.Scale != nil {
+		s.note(figure.Say("source.scale", figure.ExactNumber(*s.spec.Scale)))
+	}
+}
