@@ -2,10 +2,9 @@ package fault
 
 import "strings"
 
-// Suggest words the remedy for a name that is not among the known ones: the
-// nearest if it looks like a slip of the keys, or else all of them.
-func Suggest(name string, known []string) string {
-	const longestListed, longestName = 30, 64
+// Nearest is the known name of which name looks like a slip of the keys, or "".
+func Nearest(name string, known []string) string {
+	const longestName = 64
 	typed := []rune(strings.ToLower(name))
 	best, bestDistance := "", min(len(typed)/3, 3)+2
 	if len(typed) <= longestName {
@@ -15,7 +14,14 @@ func Suggest(name string, known []string) string {
 			}
 		}
 	}
-	switch {
+	return best
+}
+
+// Suggest words the remedy for a name that is not among the known ones: the
+// nearest, or else all of them.
+func Suggest(name string, known []string) string {
+	const longestListed = 30
+	switch best := Nearest(name, known); {
 	case best != "":
 		return "did you mean " + best + "?"
 	case len(known) == 0:

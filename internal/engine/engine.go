@@ -1,0 +1,84 @@
+// Package engine turns a snapshot into results. It is the one way to the
+// calculations, for a run, a what-if, a reproduction and a bridge alike.
+package engine
+
+import (
+	"context"
+
+	"regcap/internal/dataset"
+	"regcap/internal/entity"
+	"regcap/internal/figure"
+	"regcap/internal/oprisk"
+	"regcap/internal/rules"
+	"regcap/internal/snapshot"
+)
+
+// Calculation goes up whenever the same inputs would give other figures.
+const Calculation = 1
+
+// Options choose how much is computed.
+type Options struct {
+	// Validate adds the checks of a sealed run. It changes no other figure.
+	Validate bool
+}
+
+// job is a snapshot opened for calculation.
+type job struct {
+	model  *entity.Model
+	rules  *rules.Set
+	inputs dataset.Inputs
+}
+
+func open(ctx context.Context, frozen *snapshot.Snapshot) (job, error) {
+	model, err := entity.ParseFrozen(frozen.Inputs.Entity, frozen.Inputs.Model, frozen.Context.ModelFile)
+	if err != nil {
+		return job{}, err
+	}
+	j := job{model: model, inputs: dataset.Inputs{
+		Period: frozen.Inputs.Period, Currency: model.Currency, Seed: model.Seed, Sets: frozen.Datasets(ctx),
+	}}
+	if model.Oprisk != nil {
+		if j.rules, err = rules.Parse(model.Oprisk.RuleSet(), frozen.Inputs.Rules); err != nil {
+			return job{}, err
+		}
+	}
+	needs, err := Needs(model, j.rules, j.inputs.Period)
+	if err != nil {
+		return job{}, err
+	}
+	return j, j.checkFrozen(needs)
+}
+
+func (j job) bank(options Options) oprisk.Bank {
+	return oprisk.Bank{
+		Config: j.model.Oprisk, Adjustments: j.model.Adjustments, Rules: j.rules,
+		Inputs: j.inputs, Places: j.model.MinorUnit(), Validate: options.Validate,
+	}
+}
+
+// Check gives the faults and findings that need no model to be run.
+func Check(ctx context.Context, frozen *snapshot.Snapshot) ([]figure.Finding, error) {
+	j, err := open(ctx, frozen)
+	if err != nil {
+		return nil, err
+	}
+	var findings []figure.Finding
+	if j.model.Oprisk != nil {
+		findings, err = oprisk.Check(ctx, j.bank(Options{}))
+	}
+	return append(findings, j.unusedData()...), j.model.Locate(err)
+}
+
+// Compute does every calculation that the snapshot's model asks for.
+func Compute(ctx context.Context, frozen *snapshot.Snapshot, options Options) (*figure.Results, error) {
+	j, err := open(ctx, frozen)
+	if err != nil {
+		return nil, err
+	}
+	results, err := oprisk.Compute(ctx, j.bank(options))
+	if err != nil {
+		return nil, j.model.Locate(err)
+	}
+	results.Find(j.unusedData()...)
+	return results, nil
+}

@@ -1,0 +1,75 @@
+package engine
+
+import (
+	"maps"
+	"slices"
+
+	"regcap/internal/calendar"
+	"regcap/internal/dataset"
+	"regcap/internal/entity"
+	"regcap/internal/fault"
+	"regcap/internal/figure"
+	"regcap/internal/rules"
+)
+
+// Needs lists, by name, the model's data sets that its calculations read. With
+// them comes a fault for each that is needed and missing, or misspelt.
+func Needs(model *entity.Model, set *rules.Set, period calendar.Month) ([]dataset.Need, error) {
+	var asked []dataset.Need
+	if model.Oprisk != nil {
+		asked = model.Oprisk.Needs(set, period)
+	}
+	var faults fault.List
+	merged := map[string]dataset.Need{}
+	for _, need := range asked {
+		if known, twice := merged[need.Name]; twice {
+			if known.Kind != need.Kind {
+				faults.Add(fault.AtKey(need.By, "data."+need.Name+" cannot be both "+string(known.Kind)+" and "+string(need.Kind), "give each data set a name of its own"))
+			}
+			if need.From = min(need.From, known.From); !known.Optional {
+				need.Optional, need.By = false, known.By
+			}
+		}
+		merged[need.Name] = need
+	}
+	names := slices.Sorted(maps.Keys(merged))
+	var needs []dataset.Need
+	var absent []string
+	for _, name := range names {
+		if _, given := model.Data[name]; given {
+			needs = append(needs, merged[name])
+			continue
+		}
+		if absent = append(absent, name); !merged[name].Optional {
+			faults.Add(fault.AtKey(merged[name].By, "this needs the data set data."+name, "add "+name+` = { file = "`+name+`.csv" } under [data]`))
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(model.Data)) {
+		_, isKind := dataset.SchemaOf(dataset.Kind(name))
+		if _, isRead := merged[name]; !isKind && !isRead && fault.Nearest(name, absent) != "" {
+			faults.Add(fault.AtKey("data."+name, "nothing reads a data set of this name", fault.Suggest(name, absent)))
+		}
+	}
+	return needs, model.Locate(faults.Err())
+}
+
+// checkFrozen keeps a snapshot that does not fit its model, as one from a
+// damaged bundle, away from calculations that trust it.
+func (j job) checkFrozen(needs []dataset.Need) error {
+	for _, need := range needs {
+		if set := j.inputs.Set(need.Name); set == nil || set.Kind != need.Kind {
+			return fault.Refusal{Reason: "the snapshot lacks the data set " + need.Name + ", which its model reads"}
+		}
+	}
+	return nil
+}
+
+func (j job) unusedData() []figure.Finding {
+	var findings []figure.Finding
+	for _, name := range slices.Sorted(maps.Keys(j.model.Data)) {
+		if j.inputs.Set(name) == nil {
+			findings = append(findings, figure.Note("data-not-used", figure.Say("engine.data_not_used", figure.Text("data."+name))))
+		}
+	}
+	return findings
+}
