@@ -5,6 +5,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"regcap/internal/books"
 	"regcap/internal/calendar"
 	"regcap/internal/dataset"
 	"regcap/internal/figure"
@@ -13,7 +14,8 @@ import (
 // Losses are the loss postings gathered into events, without the near misses
 // and the losses that count as credit risk.
 type Losses struct {
-	events []*event
+	postings []dataset.LossPosting // all of them
+	events   []*event
 	// partlyFlagged counts the events whose postings disagree on a flag.
 	partlyFlagged int
 }
@@ -40,7 +42,7 @@ func NewLosses(postings []dataset.LossPosting) *Losses {
 		}
 		e.postings = append(e.postings, p)
 	}
-	losses := &Losses{}
+	losses := &Losses{postings: postings}
 	for _, e := range all {
 		first, outside := e.postings[0], false
 		for _, p := range e.postings {
@@ -64,6 +66,17 @@ func (l *Losses) Findings() []figure.Finding {
 		return nil
 	}
 	return []figure.Finding{figure.Warning("event-partly-flagged", figure.Say("basel.partly_flagged", figure.Count(l.partlyFlagged)))}
+}
+
+func (l *Losses) bookedIn(year books.Year) decimal.Decimal {
+	var sum decimal.Decimal
+	from, to := year.First().First(), year.Last.Last()
+	for i := range l.postings {
+		if p := &l.postings[i]; from <= p.Date && p.Date <= to {
+			sum = sum.Add(net(p))
+		}
+	}
+	return sum
 }
 
 // between is the event's postings from one day to another, both included.

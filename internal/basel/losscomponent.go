@@ -75,11 +75,7 @@ func (w *Worksheet) lossComponent(b Basel3, counts bool) (term, []figure.Block, 
 	totals := b.Losses.byYear(years, threshold)
 	kept := make([]term, len(years))
 	for i, year := range years {
-		kept[i] = w.amount(exact.Of(totals[i].net.Sub(totals[i].excluded)), figure.Figure{
-			ID: "basel3.losses." + YearID(i), Label: figure.Say("basel.in_year", figure.Say("basel.or1.kept"), year.Name()),
-			Formula: figure.Say("basel.formula.year_losses", figure.ExactMoney(threshold, w.Places)), Rule: b.Rule.Citation,
-			Rows: []figure.Selector{{Set: string(dataset.Losses), From: year.First().First(), To: year.Last.Last()}},
-		})
+		kept[i] = w.yearLosses(b, year, "basel3.losses."+YearID(i), totals[i], threshold)
 	}
 	w.findExclusions(totals, b.Approval)
 	blocks := []figure.Block{w.or1(b, years, threshold, totals).Block()}
@@ -88,6 +84,27 @@ func (w *Worksheet) lossComponent(b Basel3, counts bool) (term, []figure.Block, 
 	}
 	f.Inputs = ids(kept...)
 	return w.amount(mean(kept).Mul(exact.Of(b.Rule.LossMultiple)), f), blocks, nil
+}
+
+// yearLosses starts from all the year's postings, so that the source rows add
+// up to a figure.
+func (w *Worksheet) yearLosses(b Basel3, year books.Year, id string, total lossYear, threshold decimal.Decimal) term {
+	kept := exact.Of(total.net.Sub(total.excluded))
+	booked := w.amount(exact.Of(b.Losses.bookedIn(year)), figure.Figure{
+		ID: id + ".booked", Label: figure.Say("basel.in_year", figure.Say("basel.losses_booked"), year.Name()), Formula: figure.Say("basel.formula.losses_booked"),
+		Rows: []figure.Selector{{
+			Set: string(dataset.Losses), From: year.First().First(), To: year.Last.Last(),
+			Add: []string{"amount"}, Subtract: []string{"recovery", "insurance_recovery"},
+		}},
+	})
+	leftOut := w.amount(booked.Sub(kept), figure.Figure{
+		ID: id + ".left_out", Label: figure.Say("basel.in_year", figure.Say("basel.losses_left_out"), year.Name()),
+		Formula: figure.Say("basel.formula.losses_left_out", figure.ExactMoney(threshold, w.Places)), Rule: b.Rule.Citation,
+	})
+	return w.amount(kept, figure.Figure{
+		ID: id, Label: figure.Say("basel.in_year", figure.Say("basel.or1.kept"), year.Name()),
+		Formula: figure.Say("basel.formula.year_losses"), Rule: b.Rule.Citation, Inputs: ids(booked, leftOut),
+	})
 }
 
 func (b Basel3) lacks(threshold decimal.Decimal) (fault.Fault, bool) {

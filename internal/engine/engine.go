@@ -26,6 +26,7 @@ type Options struct {
 type job struct {
 	model  *entity.Model
 	rules  *rules.Set
+	needs  []dataset.Need
 	inputs dataset.Inputs
 }
 
@@ -42,11 +43,10 @@ func open(ctx context.Context, frozen *snapshot.Snapshot) (job, error) {
 			return job{}, err
 		}
 	}
-	needs, err := Needs(model, j.rules, j.inputs.Period)
-	if err != nil {
+	if j.needs, err = Needs(model, j.rules, j.inputs.Period); err != nil {
 		return job{}, err
 	}
-	return j, j.checkFrozen(needs)
+	return j, j.checkFrozen()
 }
 
 func (j job) bank(options Options) oprisk.Bank {

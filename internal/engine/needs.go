@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"maps"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/rules"
+	"regcap/internal/snapshot"
 )
 
 // Needs lists, by name, the model's data sets that its calculations read. With
@@ -53,10 +55,16 @@ func Needs(model *entity.Model, set *rules.Set, period calendar.Month) ([]datase
 	return needs, model.Locate(faults.Err())
 }
 
+// NeedsOf is Needs for the model in a snapshot.
+func NeedsOf(ctx context.Context, frozen *snapshot.Snapshot) ([]dataset.Need, error) {
+	j, err := open(ctx, frozen)
+	return j.needs, err
+}
+
 // checkFrozen keeps a snapshot that does not fit its model, as one from a
 // damaged bundle, away from calculations that trust it.
-func (j job) checkFrozen(needs []dataset.Need) error {
-	for _, need := range needs {
+func (j job) checkFrozen() error {
+	for _, need := range j.needs {
 		if set := j.inputs.Set(need.Name); set == nil || set.Kind != need.Kind {
 			return fault.Refusal{Reason: "the snapshot lacks the data set " + need.Name + ", which its model reads"}
 		}

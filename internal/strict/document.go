@@ -185,6 +185,25 @@ func (d *Document) Canonical(without ...string) (string, error) {
 	return string(text), err
 }
 
+// Values gives every dotted key that is no table, with its value as text.
+func (d *Document) Values() map[string]string {
+	values := map[string]string{}
+	var visit func(parent string, entries table)
+	visit = func(parent string, entries table) {
+		for name, value := range entries {
+			if child, isTable := value.(table); isTable {
+				visit(join(parent, name), child)
+			} else if text, isScalar := scalarText(value); isScalar {
+				values[join(parent, name)] = text
+			} else {
+				values[join(parent, name)] = fmt.Sprint(value)
+			}
+		}
+	}
+	visit("", d.root)
+	return values
+}
+
 // Locate gives the file's name and line to each fault in err that has a key
 // and no file. A key that the file lacks takes the line of its table.
 func (d *Document) Locate(err error) error {
