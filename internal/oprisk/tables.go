@@ -79,8 +79,10 @@ func (c *calculation) addApproach(table *figure.Table, prefix, approach string, 
 		return
 	}
 	for _, line := range books.Lines {
-		income := ".line." + basel.LineID(line)
-		row, filled := cells(figure.Category(line), income, "."+basel.LineID(line))
+		row, filled := cells(figure.Category(line), ".line."+basel.LineID(line), "."+basel.LineID(line))
+		if approach == asa && slices.Contains(basel.BankingLines, line) {
+			copy(row[1:], slices.Repeat([]figure.Value{blank}, len(c.years))) // loans stand in for their income
+		}
 		if filled && (line != "" || slices.ContainsFunc(row, isNonZero)) {
 			table.Add(row...)
 		}
