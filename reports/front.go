@@ -51,14 +51,14 @@ func (r *report) setCover() {
 	const left = typeset.Side
 	page, colour, width := r.flow.Sheet(), r.layout.Colour, r.flow.Width()
 	r.cover = page
-	band := canvas.Box{W: page.Width, H: 430}
+	band := canvas.Box{W: page.Width, H: 480}
 	if logo := r.layout.Logo; logo != nil {
 		page.Picture(logo, canvas.Box{X: left, Y: 42, W: 190, H: 56})
-		band.Y, band.H = 130, 300
+		band.Y, band.H = 130, 350
 	}
 	page.Fill(colour, band)
-	lossCurve(page, band, colour.Tint(0.1))
-	page.Fill(0xe8963a, canvas.Box{Y: band.Bottom(), W: page.Width, H: 4})
+	lossCurve(page, band, colour.Tint(0.14))
+	page.Fill(canvas.Accent, canvas.Box{Y: band.Bottom(), W: page.Width, H: 4})
 
 	name := bold(30, canvas.White)
 	for name.Size > 16 && len(name.Wrap(r.run.name(), width)) > 3 {
@@ -66,7 +66,7 @@ func (r *report) setCover() {
 	}
 	lines := name.WrapAtMost(r.run.name(), width, 5)
 	subtitle := canvas.Font{Size: 17, Colour: canvas.White}.Shrink(r.title(), width)
-	y := stack(page, left, band.Bottom()-125-float64(len(lines))*name.Leading(), name, lines)
+	y := stack(page, left, band.Bottom()-160-float64(len(lines))*name.Leading(), name, lines)
 	y = stack(page, left, y+14, subtitle, []string{r.title()})
 	stack(page, left, y+2, subtitle.In(colour.Tint(0.75)), []string{r.period()})
 
@@ -93,8 +93,8 @@ func lossCurve(page *canvas.Page, band canvas.Box, colour canvas.Colour) {
 	step := band.W / bars
 	for i := range bars {
 		x := (float64(i) + 0.5) / 9
-		height := band.H * 0.62 * 3 * x * x / (2 + x*x*x*x*math.Sqrt(x)) // no exponential, whose last bits vary
-		page.Fill(colour, canvas.Box{X: float64(i)*step + 1.5, Y: band.Bottom() - height/1.6, W: step - 3, H: height / 1.6})
+		height := 215 * x * x / (2 + x*x*x*x*math.Sqrt(x)) // no exponential, whose last bits vary
+		page.Fill(colour, canvas.Box{X: float64(i)*step + 1.5, Y: band.Bottom() - height, W: step - 3, H: height})
 	}
 }
 

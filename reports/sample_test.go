@@ -33,7 +33,9 @@ func withTemplates(run Run, files map[string]string) Run {
 	return run
 }
 
-func money(amount string) figure.Value { return figure.ExactMoney(decimal.RequireFromString(amount), 2) }
+func money(amount string) figure.Value {
+	return figure.ExactMoney(decimal.RequireFromString(amount), 2)
+}
 
 func texts(words ...string) []figure.Value {
 	values := make([]figure.Value, len(words))

@@ -21,11 +21,15 @@ func (b *Book) number(v figure.Value) string {
 	if !ok {
 		return v.Raw
 	}
-	// A count may be a year, so it is grouped only from five digits on.
-	if v.Kind == figure.KindCount && magnitude(x) < 4 {
+	if IsYear(v) {
 		return v.Raw
 	}
 	return b.digits(v.Kind, x, Places(v))
+}
+
+// IsYear reports whether a count may be a year, which is never grouped.
+func IsYear(v figure.Value) bool {
+	return v.Kind == figure.KindCount && len(v.Raw) == 4 && v.Raw >= "1900" && v.Raw < "2100"
 }
 
 // Error writes a number's error, rounded up to the last digit that Write
@@ -89,6 +93,8 @@ func Places(v figure.Value) int32 {
 	}
 	useful := usefulPlaces(v, x)
 	switch {
+	case v.Error > 0 && x.IsZero():
+		return min(useful, -magnitude(shownError(v)))
 	case v.Error > 0:
 		return min(useful, max(-magnitude(shownError(v)), significant(x, 2)))
 	case v.Kind == figure.KindMoney && !x.IsZero():

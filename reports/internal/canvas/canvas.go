@@ -16,6 +16,9 @@ const (
 	White Colour = 0xffffff
 )
 
+// Accent sets off the firm's own colour.
+const Accent Colour = 0xe8963a
+
 func (c Colour) rgb() (r, g, b int) { return int(c >> 16), int(c >> 8 & 0xff), int(c & 0xff) }
 
 func (c Colour) hex() string { return fmt.Sprintf("#%06x", uint32(c)) }

@@ -39,6 +39,8 @@ type axis struct {
 	spec figure.Axis
 	// low and high are the ends, as logarithms on a logarithmic axis.
 	low, high float64
+	// size is the largest value, whatever its sign.
+	size float64
 	// power is the power of ten that ticks are counted in, which the label names.
 	power  int32
 	ticks  []float64
@@ -84,7 +86,7 @@ func (a *axis) whole() bool {
 
 func (a *axis) linear(e extent, intervals int) {
 	size := max(math.Abs(e.low), math.Abs(e.high))
-	switch {
+	switch a.size = size; {
 	case size < 1/farthest:
 		e.low, e.high = 0, 1
 	case e.high-e.low > size*1e-9:
@@ -181,13 +183,18 @@ func (a *axis) writeTick(x decimal.Decimal, places int32) string {
 	return text
 }
 
-// writeValue writes a bar's or a cell's value to about three digits.
+// writeValue writes a bar's or a cell's value to the third digit of the largest,
+// or to its own first if that comes later.
 func (a *axis) writeValue(x float64) string {
 	if x == 0 {
 		return a.writeTick(decimal.Zero, 0)
 	}
-	places := 2 - int32(math.Floor(math.Log10(math.Abs(x))))
-	if a.whole() && x == math.Trunc(x) {
+	first := func(x float64) int32 { return -int32(math.Floor(math.Log10(math.Abs(x)))) }
+	places := first(x) + 2
+	if !a.spec.Log {
+		places = max(first(max(a.size, math.Abs(x)))+2, first(x))
+	}
+	if a.whole() && x == math.Trunc(x) && math.Abs(x) < 1e10 {
 		places = 0
 	}
 	if math.Abs(x) < 1e10 {

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// tallestPlot leaves room within Tallest for the title, the legend and an axis.
-	tallestPlot = Tallest - 130
+	// tallestPlot leaves room on a page for the title, the legend and an axis.
+	tallestPlot = 470
 	thickestBar = 34
 )
 
@@ -123,6 +123,13 @@ func (b barChart) values(a *axis) []string {
 	return texts
 }
 
+// value writes a bar's value on white, so that no grid line strikes it through.
+func (d *drawing) value(x, y float64, align canvas.Align, text string) {
+	width := tickFont.Width(text)
+	d.page.Fill(canvas.White, canvas.Box{X: x - float64(align)*width - 1, Y: y - tickFont.Size*0.85, W: width + 2, H: tickFont.Size})
+	d.page.Text(x, y, align, tickFont.In(canvas.Ink), text)
+}
+
 func (d *drawing) standing(b barChart, y *axis, plot canvas.Box, every int) {
 	plot.Y = d.y + tickFont.Leading() + 1
 	d.drawUpAxis(y, plot)
@@ -140,7 +147,7 @@ func (d *drawing) standing(b barChart, y *axis, plot canvas.Box, every int) {
 			d.page.Across(axisPen, plot.X+start+thickness, plot.X+start+slot, to)
 		}
 		if labelled {
-			d.page.Text(plot.X+start+thickness/2, min(from, to)-2.5, canvas.Centre, tickFont.In(canvas.Ink), values[i])
+			d.value(plot.X+start+thickness/2, min(from, to)-2.5, canvas.Centre, values[i])
 		}
 	}
 	d.page.Across(axisPen, plot.X, plot.Right(), y.y(plot, 0))
@@ -187,7 +194,7 @@ func (d *drawing) lying(b barChart, extent extent) {
 			d.page.Down(axisPen, to, plot.Y+start+thickness, plot.Y+start+slot)
 		}
 		if labelled {
-			d.page.Text(max(from, to)+3, middle(plot.Y+start+thickness/2, tickFont), canvas.Left, tickFont.In(canvas.Ink), values[i])
+			d.value(max(from, to)+3, middle(plot.Y+start+thickness/2, tickFont), canvas.Left, values[i])
 		}
 	}
 	d.page.Down(axisPen, x.x(plot, 0), plot.Y, plot.Bottom())

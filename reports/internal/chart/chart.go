@@ -11,9 +11,6 @@ import (
 	"regcap/reports/internal/canvas"
 )
 
-// Tallest is the most that a chart's height can be.
-const Tallest = 600
-
 const (
 	gap            = 4
 	mostTitleLines = 2
@@ -38,7 +35,7 @@ type Style struct {
 // colour is that of the nth series. Neighbours differ in lightness as well as
 // in hue, so that they can be told apart in grey.
 func (s Style) colour(n int) canvas.Colour {
-	palette := []canvas.Colour{s.Colour, 0xe8963a, 0x2a8a8a, 0xa9bdd6, 0x8f2740, 0x9aa845, 0x6b5b95, 0xcfae8e}
+	palette := []canvas.Colour{s.Colour, canvas.Accent, 0x2a8a8a, 0xa9bdd6, 0x8f2740, 0x9aa845, 0x6b5b95, 0xcfae8e}
 	return palette[n%len(palette)]
 }
 
@@ -73,7 +70,7 @@ func (s Style) Draw(page *canvas.Page, at canvas.Point, width float64, c *figure
 	hasData := func(series figure.Series) bool { return slices.ContainsFunc(series.Y, isFinite) }
 	switch {
 	case !slices.ContainsFunc(c.Series, hasData):
-		d.nothing()
+		d.nothing("report.chart.empty")
 	case c.Kind == figure.ChartBars:
 		d.bars()
 	case c.Kind == figure.ChartWaterfall:
@@ -100,10 +97,10 @@ func (d *drawing) lines(x float64, align canvas.Align, font canvas.Font, lines [
 	}
 }
 
-func (d *drawing) nothing() {
+func (d *drawing) nothing(why string) {
 	const height = 40
 	d.page.Fill(canvas.Faint.Tint(0.5), canvas.Box{X: d.left, Y: d.y, W: d.width, H: height})
-	d.page.Text(d.left+d.width/2, middle(d.y+height/2, tickFont), canvas.Centre, tickFont, tickFont.Shorten(d.Book.Say("report.chart.empty"), d.width))
+	d.page.Text(d.left+d.width/2, middle(d.y+height/2, tickFont), canvas.Centre, tickFont, tickFont.Shorten(d.Book.Say(why), d.width))
 	d.y += height
 }
 

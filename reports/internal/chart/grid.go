@@ -37,7 +37,7 @@ func (d *drawing) heatMap() {
 	}
 	scale := d.axis(figure.Axis{Kind: d.chart.Y.Kind}, shade.extent, 1)
 	d.shadingKey(shade, &scale)
-	plot := canvas.Box{Y: d.y, H: min(20*float64(len(rows)), tallestPlot-longestName)}
+	plot := canvas.Box{Y: d.y, H: min(20*float64(len(rows)), tallestPlot)}
 	title := d.write(d.chart.Y.Label)
 	nameWidth := min(widest(tickFont, rows), d.width*0.3)
 	margin := float64(len(upTitle(title, plot.H)))*labelFont.Leading() + nameWidth + 2*gap
@@ -86,7 +86,7 @@ func (d *drawing) cells(plot canvas.Box, columns int, shade shading, scale *axis
 			cell := canvas.Box{X: plot.X + float64(j)*width, Y: plot.Y + float64(i)*height, W: width - joint, H: height - joint}
 			colour, ink := shade.colour(value), canvas.Ink
 			d.page.Fill(colour, cell)
-			if colour.Lightness() < 0.52 {
+			if colour.Lightness() < 0.55 {
 				ink = canvas.White
 			}
 			if labelled {
@@ -115,6 +115,10 @@ func levels(rows []figure.Series) []float64 {
 
 func (d *drawing) contour() {
 	heights := levels(d.chart.Series)
+	if len(heights) == 0 {
+		d.nothing("report.chart.flat")
+		return
+	}
 	pens := make([]canvas.Pen, len(heights))
 	var keys []key
 	for i, level := range heights {

@@ -100,7 +100,7 @@ func (d *drawing) xy() {
 	curves := d.curves()
 	across, up := d.extents(curves)
 	if !up.any {
-		d.nothing()
+		d.nothing("report.chart.empty")
 		return
 	}
 	var keys []key

@@ -28,6 +28,8 @@ const (
 var (
 	parts    = []string{Cover, Summary, Contents, Trend, Bridge, Findings, Provenance, Methods}
 	required = []string{Summary, Findings, Provenance}
+	// calculations are how the ids of the other sections start.
+	calculations = []string{"bia", "ama", "solvency"}
 )
 
 // Layout is how a firm's reports look and what they say.

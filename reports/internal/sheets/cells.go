@@ -78,7 +78,7 @@ func numberFormat(v figure.Value) string {
 		return "0.00E+00"
 	case v.Kind == figure.KindPercent:
 		return "0" + decimals + "%"
-	case v.Kind == figure.KindCount && len(v.Raw) <= 4:
+	case wording.IsYear(v):
 		return "0"
 	}
 	return "#,##0" + decimals

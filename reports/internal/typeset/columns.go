@@ -165,7 +165,7 @@ func (t *Table) fit(columns []column, size, width float64, sideways bool) plan {
 	}
 	share := min(spare/float64(len(columns)), 6*size)
 	for j, c := range columns {
-		if !t.Stretch && (c.natural > 4 || c.right) {
+		if !t.Stretch && (j > 0 || c.natural > 4 || c.right) {
 			p.widths[j], spare = p.widths[j]+share, spare-share
 		}
 	}

@@ -149,6 +149,9 @@ func (f *Flow) need(height float64, sideways bool) {
 		f.setHeading(e)
 	}
 	f.waiting = nil
+	if height > f.Room()+1 && f.y > Top {
+		f.turn(sideways) // too tall to share even a new page with its headings
+	}
 }
 
 func (f *Flow) setHeading(e Entry) {
