@@ -84,7 +84,7 @@ func (f *flatFile) addTable(table *figure.Table) {
 func (f *flatFile) rowLabel(row figure.Row) string {
 	var words []byte
 	for i, cell := range row.Cells {
-		if i > 1 || i > 0 && (cell.IsNumber() || cell.IsNull()) {
+		if i > 1 || i > 0 && cell.Kind != figure.KindText && cell.Kind != figure.KindPhrase {
 			break
 		}
 		words = append(append(words, ' '), label(f.book, cell)...)

@@ -135,8 +135,8 @@ func (r *report) summary() {
 		}
 	}
 	r.findingsInBrief()
-	if trend := r.trendChart(); r.trendWanted && r.charts.Height(trend, r.flow.Width())+4 <= r.flow.Room() {
-		r.chartLine(trend)
+	if r.trendWanted && r.charts.Height(r.trendChart(), r.flow.Width())+4 <= r.flow.Room() {
+		r.chartLine(r.trendChart())
 		r.trendWanted = false
 	}
 	r.flow.Break()

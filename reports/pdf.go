@@ -31,6 +31,8 @@ type report struct {
 	chapters, sections int
 	// trendWanted is set while the trend's chart is still to be drawn.
 	trendWanted bool
+	// omitted are the sections that the layout leaves out, and unused its names that fit none.
+	omitted, unused []string
 }
 
 func render(ctx context.Context, run Run, certificate *Certificate) ([]byte, error) {
@@ -102,10 +104,12 @@ func (r *report) parts() []part {
 		ids[i] = p.id
 	}
 	var chosen []part
+	r.unused = r.layout.Unused(ids)
 	for _, i := range r.layout.Arrange(ids) {
-		chosen = append(chosen, all[i])
+		chosen, ids[i] = append(chosen, all[i]), ""
 		r.trendWanted = r.trendWanted || all[i].id == layout.Trend
 	}
+	r.omitted = slices.DeleteFunc(ids, func(id string) bool { return id == "" })
 	return chosen
 }
 

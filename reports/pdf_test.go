@@ -57,7 +57,7 @@ func wantAll(t *testing.T, text string, wanted ...string) {
 	flat := strings.Join(strings.Fields(text), " ")
 	for _, want := range wanted {
 		if !strings.Contains(flat, want) {
-			t.Errorf("no %q in:\n%.3000s", want, text)
+			t.Errorf("no %q in:\n%.1500s", want, text)
 		}
 	}
 }
@@ -83,7 +83,7 @@ func TestAPortugueseReport(t *testing.T) {
 }
 
 func TestDocumentsDependOnTheRunAlone(t *testing.T) {
-	for _, render := range []func(context.Context, Run) ([]byte, error){PDF, Workbook, CSV} {
+	for name, render := range map[string]func(context.Context, Run) ([]byte, error){"pdf": PDF, "xlsx": Workbook, "csv": CSV} {
 		branded := func() Run {
 			return withTemplates(sampleRun(2), map[string]string{"layouts/report.toml": `logo = "logo.png"`, "logo.png": logo(t)})
 		}
@@ -92,7 +92,7 @@ func TestDocumentsDependOnTheRunAlone(t *testing.T) {
 		elsewhere.Snapshot.Context.SealedAt = elsewhere.Snapshot.Context.SealedAt.In(time.FixedZone("", 14*3600))
 		second, again := render(t.Context(), elsewhere)
 		if err != nil || again != nil || !bytes.Equal(first, second) {
-			t.Errorf("two renderings differ (%v, %v)", err, again)
+			t.Errorf("%s: two renderings differ (%v, %v)", name, err, again)
 		}
 	}
 	wantAll(t, poppler(t, mustPDF(t, sampleRun(0)), "pdfinfo", "-rawdates", "FILE"), "CreationDate: D:20260105233000", "ModDate: D:20260105233000")
@@ -121,7 +121,7 @@ func TestContentsLinksAndBookmarksLeadToTheirHeadings(t *testing.T) {
 
 func TestTheFiguresAreAttached(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "figures.json")
-	poppler(t, mustPDF(t, sampleRun(0)), "pdfdetach", "-savefile", "figures.json", "-o", out, "FILE")
+	poppler(t, mustPDF(t, sampleRun(0)), "pdfdetach", "-save", "1", "-o", out, "FILE")
 	content, err := os.ReadFile(out)
 	if err != nil {
 		t.Fatal(err)

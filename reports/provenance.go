@@ -106,7 +106,13 @@ func sourceDossier(source snapshot.Source) dossier {
 func (r *report) provenance() {
 	r.openChapter(layout.Provenance, r.book.Say("report.provenance.title"))
 	r.flow.Paragraph(typeset.Body, r.book.Say("report.provenance.lead", figure.Text(r.run.Snapshot.Context.Run)))
-	for _, d := range r.run.provenance() {
+	all, choices := r.run.provenance(), dossier{title: figure.Say("report.provenance.layout")}
+	choices.add(figure.Say("report.provenance.omitted"), figure.Text(strings.Join(r.omitted, ", ")))
+	choices.add(figure.Say("report.provenance.unused"), figure.Text(strings.Join(r.unused, ", ")))
+	if len(choices.facts) > 0 {
+		all = append(all, choices)
+	}
+	for _, d := range all {
 		r.flow.Heading(typeset.Subhead, "", r.book.Write(d.title))
 		r.facts(d.facts)
 		if d.listing != "" {

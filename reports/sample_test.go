@@ -3,7 +3,9 @@ package reports
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -24,9 +26,9 @@ func (b blobs) Blob(_ context.Context, digest snapshot.Digest) ([]byte, error) {
 // withTemplates freezes a workspace's own files into the run.
 func withTemplates(run Run, files map[string]string) Run {
 	held := blobs{}
-	for name, content := range files {
-		digest := snapshot.DigestOf([]byte(content))
-		held[digest] = []byte(content)
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		digest := snapshot.DigestOf([]byte(files[name]))
+		held[digest] = []byte(files[name])
 		run.Snapshot.Inputs.Templates = append(run.Snapshot.Inputs.Templates, snapshot.File{Name: name, Digest: digest})
 	}
 	run.Snapshot.Blobs = held

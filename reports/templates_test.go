@@ -22,7 +22,7 @@ func TestAFirmShapesItsReport(t *testing.T) {
 	run := withTemplates(sampleRun(2), map[string]string{
 		"layouts/report.toml": `logo = "art/logo.png"
 			sections = ["cover", "summary", "findings", "ama.unit.u1", "*", "provenance"]
-			omit = ["ama"]`,
+			omit = ["ama", "trnd"]`,
 		"art/logo.png":         logo(t),
 		"wording/en/ours.toml": `"report.summary.title" = "For the board"`,
 		"wording/pt/ours.toml": `"report.findings.title" = "Achados"`,
@@ -32,7 +32,8 @@ func TestAFirmShapesItsReport(t *testing.T) {
 	}
 	pdf := mustPDF(t, run)
 	text := strings.Join(pagesOf(t, pdf), "")
-	wantAll(t, text, "1 For the board", "2 Findings", "3.1 Unit 2", "4 Basic indicator", "5 Provenance", "art/logo.png")
+	wantAll(t, text, "1 For the board", "2 Findings", "3.1 Unit 2", "4 Basic indicator", "5 Provenance", "art/logo.png",
+		"left out contents, methods, trend, ama.steps, ama.unit.u0", "match no section trnd")
 	for _, left := range []string{"Unit 1", "Contents", "Appendix", "month by month"} {
 		if strings.Contains(text, left) {
 			t.Errorf("%q was not left out", left)
@@ -53,7 +54,6 @@ func TestFaultsInTemplatesNameTheirPlace(t *testing.T) {
 		{layout, `logo = "layouts/report.toml"`, "not a PNG or JPEG"},
 		{layout, `omit = ["findings"]`, "no report may go without"},
 		{layout, `sections = ["summary", "findings"]`, "provenance"},
-		{layout, `omit = ["trnd"]`, "did you mean trend?"},
 		{"layouts/raport.toml", ``, "no report reads this file"},
 		{"wording/fr/a.toml", ``, "no report reads this file"},
 		{"wording/es/a.toml", `"report.page" = "Hoja {0}"`, "templates/wording/es/a.toml, report.page: the blanks differ"},

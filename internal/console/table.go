@@ -15,7 +15,7 @@ const indent = "  "
 // Widths, in characters.
 const (
 	// A header wraps rather than widen its column beyond widestHeader.
-	widestHeader = 14
+	widestHeader = 16
 	// In a terminal, words wrap to make a table fit, but no column goes below narrowestWords.
 	narrowestWords = 24
 )

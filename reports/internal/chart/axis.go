@@ -102,6 +102,7 @@ func (a *axis) linear(e extent, intervals int) {
 	step := float64(multiple) * math.Pow10(exponent)
 	const slack = 1e-6
 	first, last := math.Floor(e.low/step+slack), math.Ceil(e.high/step-slack)
+	last = max(last, first+1)
 	a.low, a.high = first*step, last*step
 	// An end that would leave most of an interval empty stops near the data.
 	if last-first > 3 && e.low-a.low > step*0.6 {
@@ -189,6 +190,7 @@ func (a *axis) writeValue(x float64) string {
 	if x == 0 {
 		return a.writeTick(decimal.Zero, 0)
 	}
+	x = max(-farthest, min(x, farthest))
 	first := func(x float64) int32 { return -int32(math.Floor(math.Log10(math.Abs(x)))) }
 	places := first(x) + 2
 	if !a.spec.Log {

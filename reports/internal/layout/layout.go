@@ -28,8 +28,6 @@ const (
 var (
 	parts    = []string{Cover, Summary, Contents, Trend, Bridge, Findings, Provenance, Methods}
 	required = []string{Summary, Findings, Provenance}
-	// calculations are how the ids of the other sections start.
-	calculations = []string{"bia", "ama", "solvency"}
 )
 
 // Layout is how a firm's reports look and what they say.
@@ -61,6 +59,14 @@ func (l *Layout) Arrange(ids []string) []int {
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return ranks[a] - ranks[b] })
 	return order
+}
+
+// Unused lists the layout's names that fit none of ids. Sections are known only
+// after the calculations, so a mistyped name cannot be refused beforehand.
+func (l *Layout) Unused(ids []string) []string {
+	return slices.DeleteFunc(slices.Concat(l.sections, l.omit), func(name string) bool {
+		return name == rest || slices.Contains(parts, name) || slices.ContainsFunc(ids, func(id string) bool { return Within(id, name) })
+	})
 }
 
 func longestFit(names []string, id string) string {

@@ -207,12 +207,6 @@ func (r *reader) logo(name string) *canvas.Image {
 }
 
 func (r *reader) checkSections(l *Layout) {
-	known := slices.Concat(parts, calculations)
-	for _, name := range slices.Concat(l.sections, l.omit) {
-		if start, _, _ := strings.Cut(name, "."); r.strict && name != rest && !slices.Contains(known, start) {
-			r.fault(layoutFile, fault.Fault{Value: name, Cause: "no section's id starts like this", Remedy: fault.Suggest(start, known)})
-		}
-	}
 	for _, part := range required {
 		if len(l.Arrange([]string{part})) == 0 {
 			r.fault(layoutFile, fault.Fault{Key: "sections", Value: part, Cause: "no report may go without this section", Remedy: "list it in sections, and not in omit"})
