@@ -15,6 +15,8 @@ const (
 	underflowing = 1e-280
 	// stirlingFrom is where stirlingError's series has all of its digits.
 	stirlingFrom = 20
+	// saddleFrom is the shape from which a gamma's tails are approximated.
+	saddleFrom = 1e7
 	// maxTerms bounds a series or continued fraction, which needs about the
 	// square root of its largest argument.
 	maxTerms = 1_000_000
@@ -141,9 +143,12 @@ func logGammaLower(a, x float64) float64 {
 		return -inf
 	case x > a:
 		return log1mExp(logGammaUpper(a, x))
-	}
-	if p := mathext.GammaIncReg(a, x); p > underflowing {
-		return math.Log(p)
+	case gonumServes(a, x):
+		if p := mathext.GammaIncReg(a, x); p > underflowing {
+			return math.Log(p)
+		}
+	case a > saddleFrom:
+		return NormalLogSurvival(-gammaDeviate(a, x))
 	}
 	sum, term := 1.0, 1.0
 	for k := 1.0; term > 1e-17*sum && k < maxTerms; k++ {
@@ -160,19 +165,36 @@ func logGammaUpper(a, x float64) float64 {
 		return 0
 	case math.IsInf(x, 1):
 		return -inf
-	}
-	if x <= a {
-		if p := mathext.GammaIncReg(a, x); p < 0.5 {
-			return math.Log1p(-p)
+	case x <= a && a > 0.01:
+		return log1mExp(logGammaLower(a, x))
+	case gonumServes(a, x):
+		if q := mathext.GammaIncRegComp(a, x); q > 0.99 {
+			return math.Log1p(-mathext.GammaIncReg(a, x))
+		} else if q > underflowing || x <= a+1 {
+			return math.Log(q)
 		}
-	}
-	if q := mathext.GammaIncRegComp(a, x); q > underflowing || x <= a+1 {
-		return math.Log(q)
+	case a > saddleFrom:
+		return NormalLogSurvival(gammaDeviate(a, x))
 	}
 	fraction := newFraction(x + 1 - a)
 	for k := 1.0; k < maxTerms && !fraction.add(k*(a-k), x+1-a+2*k); k++ {
 	}
 	return logGammaKernel(a, x) - math.Log(fraction.value)
+}
+
+// gonumServes is false in the tails of a large shape, where its series stops short.
+func gonumServes(a, x float64) bool { return a < 200 || math.Abs(x-a) < 4.4*math.Sqrt(a) }
+
+// gammaDeviate is the normal deviate with the same tail, by the saddlepoint
+// approximation, whose relative error is below 1/(12a).
+func gammaDeviate(a, x float64) float64 {
+	t := (x - a) / a
+	gap := t - logRatio(x, a)
+	if math.Abs(t) < 1e-3 {
+		gap = t * t * (1.0/2 - t*(1.0/3-t*(1.0/4-t*(1.0/5-t/6))))
+	}
+	root := math.Copysign(math.Sqrt(2*a*gap), t)
+	return root + math.Log(t*math.Sqrt(a)/root)/root
 }
 
 // logGammaBetween is log(P(shape, b) - P(shape, a)).
