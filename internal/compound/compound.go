@@ -198,13 +198,18 @@ func (t *total) atLevel(ctx context.Context, method gridMethod, level float64, g
 	if exact != nil {
 		return Measures{Level: level, VaR: Estimate{Value: exact.node(exact.first(tail))}, TCE: exact.exactTCE(tail)}, nil
 	}
+	g.grain = t.grain(tail)
 	grids, err := t.refine(ctx, method, g, t.firstGrid(tail, g.tolerance))
 	if err != nil {
 		return Measures{}, err
 	}
-	m := Measures{Level: level, VaR: grids.quantile(tail)}
+	m := Measures{Level: level, VaR: g.quantile(grids, tail)}
 	if g.withTCE {
-		m.TCE = grids.tce(tail)
+		m.TCE = g.tce(grids, tail)
+		// At the top of a bounded law the two are equal but for their errors.
+		if m.TCE.Value < m.VaR.Value {
+			m.VaR = Estimate{m.TCE.Value, max(m.VaR.Error, m.TCE.Error)}
+		}
 	}
 	return m, nil
 }

@@ -44,33 +44,41 @@ func (c *curve) first(tail float64) int {
 	return len(c.survival)
 }
 
-// firstNear is first for an answer known to be near k.
-func (c *curve) firstNear(k int, tail float64) int {
-	const reach = 8
-	end := min(k+reach, len(c.survival)-1)
-	for k = max(k-reach, 0); k < end && c.survival[k] > tail; {
-		k++
-	}
-	return k
-}
-
-// between reads the quantile off the line that ends at point k. The lattice
-// law's survival at a point stands for the true one half a step further on.
-func (c *curve) between(k int, tail float64) Estimate {
-	from, to, above := c.start, c.node(k)+c.step/2, c.before
-	if k > 0 {
-		from, above = to-c.step, c.survival[k-1]
-	}
-	drop := above - c.survival[k]
+// quantile interpolates: the lattice law's survival at a point stands for the
+// true one half a step further on. The error is that of wrapping and rounding.
+func (c *curve) quantile(tail float64) Estimate {
+	k := min(c.first(tail), len(c.survival)-1)
+	to := c.node(k) + c.step/2
+	drop := c.mass(k)
 	if !(drop > 0) {
 		return Estimate{to, c.step}
 	}
-	return Estimate{from + (to-from)*min(max((above-tail)/drop, 0), 1), c.step * c.doubt(k) / drop}
+	back := (to - max(to-c.step, c.start)) * min(max((tail-c.survival[k])/drop, 0), 1)
+	return Estimate{to - back, c.step * min(c.doubt(k)/drop, 1)}
 }
 
-// quantile has the error that wrapping and rounding cause.
-func (c *curve) quantile(tail float64) Estimate {
-	return c.between(min(c.first(tail), len(c.survival)-1), tail)
+// mass is the probability at point k, without the years that have no loss.
+func (c *curve) mass(k int) float64 {
+	switch {
+	case k < 0 || k >= len(c.survival):
+		return 0
+	case k == 0:
+		return c.before - c.survival[0]
+	}
+	return c.survival[k-1] - c.survival[k]
+}
+
+// roughness bounds what reading between the points can miss at a tail. On a
+// smooth law that falls with the square of the step. At an atom or a gap it is
+// a step or two, and grids may agree there by chance.
+func (c *curve) roughness(tail float64) (quantile, tce float64) {
+	at := min(c.first(tail), len(c.survival)-1)
+	var uneven, heaviest float64
+	for k := at - 1; k <= at+2; k++ {
+		a, b := math.Abs(c.mass(k-1)), math.Abs(c.mass(k))
+		uneven, heaviest = max(uneven, math.Abs(a-b)/(a+b+c.doubt(at)-c.wrapped)), max(heaviest, a)
+	}
+	return c.step * min(uneven*(0.3+8*uneven), 2), c.step * min(heaviest/tail*(1+4*uneven)/8, 1)
 }
 
 // tce comes from the mean and the body, so the tail beyond the window does not
@@ -99,13 +107,15 @@ type nest [3]*curve
 func (n nest) quantile(tail float64) Estimate {
 	fine := n[0].quantile(tail)
 	middle, coarse := n[1].quantile(tail).Value, n[2].quantile(tail).Value
-	fine.Error += max(remaining(fine.Value, middle, coarse), n.roughness(tail))
+	rough, _ := n[0].roughness(tail)
+	fine.Error += max(remaining(fine.Value, middle, coarse), rough)
 	return fine
 }
 
 func (n nest) tce(tail float64) Estimate {
 	fine := n[0].tce(tail)
-	fine.Error += remaining(fine.Value, n[1].tce(tail).Value, n[2].tce(tail).Value)
+	_, rough := n[0].roughness(tail)
+	fine.Error += remaining(fine.Value, n[1].tce(tail).Value, n[2].tce(tail).Value) + rough
 	return fine
 }
 
@@ -120,22 +130,4 @@ func remaining(fine, middle, coarse float64) float64 {
 		return earlier / 4
 	}
 	return max(last*max(1, margin/(max(earlier/last, slowest)-1)), earlier/4)
-}
-
-// roughness is how far apart the two finer curves are around the quantile. At
-// an atom they may cross just at the level, and agree there by chance.
-func (n nest) roughness(tail float64) float64 {
-	fine, middle := n[0], n[1]
-	at := fine.first(tail)
-	var widest float64
-	for k := max(at-2, 1); k < min(at+2, len(fine.survival)); k++ {
-		if fine.survival[k-1]-fine.survival[k] > 100*fine.doubt(k) {
-			s := (fine.survival[k-1] + fine.survival[k]) / 2
-			widest = max(widest, math.Abs(middle.between(middle.firstNear(k/2, s), s).Value-fine.node(k)))
-		}
-		if s := fine.survival[k]; k+1 < len(fine.survival) && min(fine.survival[k-1]-s, s-fine.survival[k+1]) > 100*fine.doubt(k) {
-			widest = max(widest, math.Abs(middle.between(middle.firstNear(k/2, s), s).Value-fine.node(k)-fine.step/2))
-		}
-	}
-	return min(2*widest, 1.5*fine.step)
 }

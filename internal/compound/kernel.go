@@ -38,8 +38,11 @@ type table [2 * halfRows]cubic
 // scratch is the kernel's working space, laid out as the assembly expects.
 type scratch struct {
 	// words hold two draws each, the low half first.
-	words   [chunk / 2]uint64
-	losses  [chunk]float64
+	words [chunk / 2]uint64
+	// losses has room after the last for the zeros that round up a sweep.
+	losses [chunk + 8]float64
+	// missing has a bit for each loss that a sweep found to be NaN.
+	missing [chunk / 64]uint64
 	offsets [chunk]uint32
 	places  [chunk]uint32
 }
@@ -61,6 +64,19 @@ func evaluatePlain(t *table, s *scratch, n int) float64 {
 		s.losses[2*i+1] = t[row%(2*halfRows)].at(float64(place))
 	}
 	return addInLanes(s.losses[:n])
+}
+
+// sweepPlain marks which of the first n losses are NaN, and adds up the others.
+func sweepPlain(s *scratch, n int) float64 {
+	var lanes [4]float64
+	for i, x := range s.losses[:n] {
+		if math.IsNaN(x) {
+			s.missing[i/64] |= 1 << (i % 64)
+		} else {
+			lanes[i%4] += x
+		}
+	}
+	return addInLanes(lanes[:])
 }
 
 func addInLanes(x []float64) float64 {

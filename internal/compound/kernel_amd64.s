@@ -96,3 +96,46 @@ test:
 	VZEROUPPER
 	MOVSD        X7, ret+24(FP)
 	RET
+
+// SWEEP adds four losses to Y7, but for those that are NaN, which it marks.
+#define SWEEP(offset, marks) \
+	VMOVUPD   scratch_losses+offset(DI)(BX*8), Y0; \
+	VCMPPD    $3, Y0, Y0, Y1; \
+	VMOVMSKPD Y1, marks; \
+	VANDNPD   Y0, Y1, Y0; \
+	VADDPD    Y0, Y7, Y7
+
+// func sweepAVX2(s *scratch, n int) float64
+TEXT ·sweepAVX2(SB), NOSPLIT, $0-24
+	MOVQ   s+0(FP), DI
+	MOVQ   n+8(FP), R10
+	LEAQ   scratch_missing(DI), SI
+	VXORPD Y7, Y7, Y7
+	XORQ   BX, BX
+	XORQ   DX, DX
+
+eight:
+	SWEEP(0, R8)
+	SWEEP(32, R9)
+	SHLQ $4, R9
+	ORQ  R9, R8
+	MOVQ BX, CX
+	SHLQ CX, R8
+	ORQ  R8, DX
+	MOVQ DX, (SI)
+	ADDQ $8, BX
+	TESTQ $63, BX
+	JNZ  next
+	ADDQ $8, SI
+	XORQ DX, DX
+
+next:
+	CMPQ BX, R10
+	JLT  eight
+
+	VEXTRACTF128 $1, Y7, X1
+	VADDPD       X1, X7, X7
+	VHADDPD      X7, X7, X7
+	VZEROUPPER
+	MOVSD        X7, ret+16(FP)
+	RET

@@ -116,10 +116,11 @@ func (l *Law) InverseSurvival(s float64) float64 { return l.invert(1-s, s) }
 
 func (l *Law) invert(p, s float64) float64 {
 	// The sign of p-s picks the half, with no branch for the processor to guess.
-	bits := min(math.Float64bits(p), math.Float64bits(s))
+	lower := math.Float64bits(p-s) >> 63
+	bits := math.Float64bits(p)&-lower | math.Float64bits(s)&(lower-1)
 	first, last := 0, len(l.knots)-1
 	if i := bits>>lawShift - lawFirst; i < lawOctaves<<lawBits {
-		row := &l.rows[math.Float64bits(p-s)>>63][i]
+		row := &l.rows[lower][i]
 		if !row.curved {
 			return row.x + float64(row.slope*float64(int64(bits&(1<<lawShift-1))))
 		}
@@ -213,7 +214,9 @@ func (l *Law) descend(ctx context.Context, t *total, far, tolerance float64) err
 			return err
 		}
 		reached := max(g.miss(n), 1)
-		worst = max(worst, reached*g.tolerance/goalAt(len(probes)/2, 1).tolerance*float64(min(int(reached-1e-9), 1)))
+		if reached > 1 {
+			worst = max(worst, reached*g.tolerance)
+		}
 		top := probes[i]
 		for i += len(g.tails) - 1; i+1 < len(probes); i++ {
 			if scale == 0 && probes[i] > t.positive/2 {
@@ -231,10 +234,13 @@ func (l *Law) descend(ctx context.Context, t *total, far, tolerance float64) err
 		next = grid{(n[2].quantile(probes[i]).Value - n[0].start) / aimedFill, max(len(n[0].survival), 1024)}
 		next.width = max(next.width, n[2].step)
 	}
+	if t.positive < 1 {
+		l.knots = append(l.knots, knot{0, t.positive})
+	}
 	slices.Reverse(l.knots)
-	if worst > 1 {
+	if worst > 0 {
 		l.Findings = append(l.Findings, figure.Warning("tolerance-not-met",
-			figure.Say("compound.law_tolerance_not_met", roughly(worst*tolerance), figure.Percent(tolerance))))
+			figure.Say("compound.law_tolerance_not_met", roughly(worst), figure.Percent(tolerance))))
 	}
 	return nil
 }
@@ -253,10 +259,11 @@ func probesFrom(far, positive float64) []float64 {
 // appendKnots adds, in falling order of x, the part of the curve between two
 // survival probabilities. Knots that a straight line would pass are left out.
 func (c *curve) appendKnots(knots []knot, top, bottom float64) []knot {
-	if len(knots) == 0 {
-		knots = append(knots, knot{c.quantile(top).Value, top})
+	anchor := knot{c.quantile(top).Value, top}
+	if len(knots) > 0 {
+		anchor.x = min(anchor.x, knots[len(knots)-1].x)
 	}
-	anchor := knots[len(knots)-1]
+	knots = append(knots, anchor)
 	previous := anchor
 	// Lines from the anchor with a slope in this range pass every knot since.
 	gentlest, steepest := math.Inf(-1), math.Inf(1)
@@ -293,10 +300,7 @@ func (l *Law) extrapolate(t *total) {
 		return min(x, widest)
 	}
 	base := single(end.survival)
-	for s := end.survival; s > 1e-18; {
-		if s *= 0.9; s < end.survival/1000 {
-			s *= 0.5
-		}
+	for s := 0.9 * end.survival; s > 1e-18; s *= 0.9 {
 		l.knots = append(l.knots, knot{end.x + max(single(s)-base, (end.x-decade)*math.Log10(end.survival/s)), s})
 	}
 }

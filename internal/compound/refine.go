@@ -34,16 +34,71 @@ type goal struct {
 	// scale, if larger than a quantile, is what the tolerance is a share of.
 	scale   float64
 	withTCE bool
+	grain   grain
+}
+
+// quantile is the nest's, with an error no smaller than the grain allows.
+func (g goal) quantile(n nest, tail float64) Estimate {
+	q := n.quantile(tail)
+	q.Error = max(q.Error, g.grain.hidden(n[0].step))
+	return q
+}
+
+func (g goal) tce(n nest, tail float64) Estimate {
+	tce := n.tce(tail)
+	tce.Error = max(tce.Error, g.grain.hidden(n[0].step))
+	return tce
+}
+
+// roundedOut reports whether rounding, which no finer step would lessen, is
+// most of an error that is too large.
+func (g goal) roundedOut(n nest) bool {
+	tail := g.tails[0]
+	ruled := func(floor, all Estimate) bool {
+		return floor.Error > max(g.tolerance*max(all.Value, g.scale), all.Error/2)
+	}
+	return ruled(n[0].quantile(tail), n.quantile(tail)) || g.withTCE && ruled(n[0].tce(tail), n.tce(tail))
+}
+
+// grain describes a total that is made of spikes, as when every loss is one of
+// a few amounts. A lattice blurs each spike over some steps, and until the blur
+// is narrower than the gaps, no change under refinement shows that they exist.
+type grain struct{ blur, gap float64 }
+
+func (g grain) hidden(step float64) float64 { return min(g.blur*step, g.gap) }
+
+func (t *total) grain(tail float64) grain {
+	var g grain
+	var logSpiky, losses float64
+	for _, part := range t.parts {
+		law, many := part.Severity, part.Frequency.Mean()+3*math.Sqrt(part.Frequency.Variance())
+		counted := law.Survival(0)
+		median := law.InverseSurvival(counted / 2)
+		smooth := 1.0
+		for _, atom := range law.Atoms() {
+			smooth -= atom.P
+		}
+		// Losses that hardly vary add up to spikes too.
+		if spread := law.InverseSurvival(counted/4) - law.InverseSurvival(counted*3/4); spread*math.Sqrt(many) > median || many < 2 || smooth < counted/2 {
+			logSpiky += real(part.Frequency.LogPGF1p(complex(-max(smooth, 0), 0)))
+		}
+		g.gap, losses = max(g.gap, median), losses+many
+	}
+	// The years with no loss are a spike that the lattice does not blur.
+	if math.Exp(logSpiky)-(1-t.positive) > max(tail/100, 1e-12) {
+		g.blur = 1 + math.Sqrt(losses)
+	}
+	return g
 }
 
 // miss is the largest error as a multiple of what is allowed.
 func (g goal) miss(n nest) float64 {
 	var worst float64
 	for _, tail := range g.tails {
-		q := n.quantile(tail)
+		q := g.quantile(n, tail)
 		worst = max(worst, Estimate{max(q.Value, g.scale), q.Error}.share())
 		if g.withTCE {
-			worst = max(worst, n.tce(tail).share())
+			worst = max(worst, g.tce(n, tail).share())
 		}
 	}
 	return worst / g.tolerance
@@ -88,7 +143,7 @@ func (t *total) refine(ctx context.Context, method gridMethod, g goal, next grid
 	const mostAttempts = 200
 	most := min(method.mostPoints, powerOfTwo(float64(mostCells/len(t.parts))))
 	var best nest
-	bestMiss, stalled := math.Inf(1), 0
+	bestMiss, lastPoints := math.Inf(1), 0
 	for range mostAttempts {
 		now := next
 		if !(now.width >= narrowest && now.width <= widest) {
@@ -111,17 +166,13 @@ func (t *total) refine(ctx context.Context, method gridMethod, g goal, next grid
 			continue
 		}
 		miss := g.miss(n)
-		if miss > 0.8*bestMiss {
-			stalled++
-		} else {
-			stalled = 0
-		}
 		if miss < bestMiss {
 			best, bestMiss = n, miss
 		}
-		if miss <= 1 || stalled == 4 || now.points == most && fill > 0.55 {
+		if miss <= 1 || now.points == most && (fill > 0.55 || lastPoints == most) || fill > 0.55 && g.roundedOut(n) {
 			break
 		}
+		lastPoints = now.points
 		// The error falls with the square of the step, at best.
 		finer := min(max(1.1*math.Sqrt(miss), 1.3), 16)
 		next.points = min(max(powerOfTwo(float64(now.points)*finer*fill/aimedFill), fewestPoints), most)

@@ -2,7 +2,7 @@ package compound
 
 import (
 	"math"
-	"slices"
+	"math/bits"
 
 	"regcap/internal/dist"
 	"regcap/internal/random"
@@ -14,46 +14,57 @@ import (
 type Sampler struct {
 	severity dist.Severity
 	table    table
-	// finer splits some of the rows that no cubic fits.
-	finer [2 * halfRows]*[1 << finerBits]cubic
-	// steps is set for a law with many atoms. It then stands in for the rows
-	// that hold nothing else, and those give zero.
+	// finer splits the rows that no cubic fits.
+	finer [2 * halfRows]*split
+	// steps is set for a law with many atoms.
 	steps *steps
 }
 
+// split is a row, or a part of one, in equal parts.
+type split struct {
+	parts [1 << splitBits]cubic
+	finer [1 << splitBits]*split
+}
+
 const (
-	finerBits = 6
-	// mostFiner bounds the work on a law that is rough everywhere.
-	mostFiner = 48
+	splitBits = 4
+	// narrowestPart, as a number of bits of the place, ends the splitting.
+	narrowestPart = placeBits - 3*splitBits
+	// mostSplits bounds the work on a law that is rough everywhere.
+	mostSplits = 200
 )
 
-// NewSampler tabulates a severity, with some 8,000 calls of its inverse.
+// NewSampler tabulates a severity, with some 10,000 calls of its inverse.
 func NewSampler(severity dist.Severity) *Sampler {
 	s := &Sampler{severity: severity, steps: newSteps(severity)}
-	const rows = octaves << rowBits
 	for i := range s.table {
 		s.table[i] = cubic{math.NaN()}
 	}
-	var split int
-	for row := rows + 1; row > 0; row-- {
+	splits := mostSplits
+	// The likeliest rows come first, and have first call on the splits.
+	for row := octaves<<rowBits + 1; row > 0; row-- {
 		for half := range 2 {
-			index, bits := half*halfRows+row, uint32(firstRow+row)<<placeBits
-			if s.steps != nil && s.steps.owns[index] {
-				s.table[index] = cubic{}
-				continue
-			}
-			s.table[index] = s.fit(half, bits, 1<<placeBits)
-			if math.IsNaN(s.table[index][0]) && split < mostFiner {
-				split++
-				s.finer[index] = new([1 << finerBits]cubic)
-				for j := range s.finer[index] {
-					const width = 1 << (placeBits - finerBits)
-					s.finer[index][j] = s.fit(half, bits+uint32(j*width), width)
-				}
+			index, start := half*halfRows+row, uint32(firstRow+row)<<placeBits
+			if s.steps == nil || !s.steps.serves(half, start) {
+				s.table[index], s.finer[index] = s.fitOrSplit(half, start, placeBits, &splits)
 			}
 		}
 	}
 	return s
+}
+
+func (s *Sampler) fitOrSplit(half int, start, widthBits uint32, splits *int) (cubic, *split) {
+	c := s.fit(half, start, 1<<widthBits)
+	if !math.IsNaN(c[0]) || widthBits == narrowestPart || *splits == 0 {
+		return c, nil
+	}
+	*splits--
+	finer := new(split)
+	widthBits -= splitBits
+	for i := range finer.parts {
+		finer.parts[i], finer.finer[i] = s.fitOrSplit(half, start+uint32(i)<<widthBits, widthBits, splits)
+	}
+	return c, finer
 }
 
 // exact is the loss that has the given probability beyond it, in its half.
@@ -65,11 +76,11 @@ func (s *Sampler) exact(half int, tail float64) float64 {
 }
 
 // tailAt is the probability for which a float32's bits stand.
-func tailAt(bits uint32) float64 { return float64(math.Float32frombits(bits)) * 0x1p-32 }
+func tailAt(place uint32) float64 { return float64(math.Float32frombits(place)) * 0x1p-32 }
 
 // fit passes a cubic through four places of a row, and checks it at a fifth.
-func (s *Sampler) fit(half int, bits, width uint32) cubic {
-	at := func(quarters uint32) float64 { return s.exact(half, tailAt(bits+quarters*width/4)) }
+func (s *Sampler) fit(half int, start, width uint32) cubic {
+	at := func(quarters uint32) float64 { return s.exact(half, tailAt(start+quarters*width/4)) }
 	y0, y4 := at(0), at(4)
 	if y0 == y4 {
 		return cubic{y0}
@@ -89,60 +100,61 @@ func (s *Sampler) fit(half int, bits, width uint32) cubic {
 	return c
 }
 
-// mend gives the loss for a draw that met a row of NaN. The further random
-// bits are used only in the far tails.
-func (s *Sampler) mend(draw uint32, further func() float64) float64 {
+// lookUp gives a draw's loss from the tables, or NaN if they do not have it.
+func (s *Sampler) lookUp(draw uint32) float64 {
 	row, place := locate(draw)
-	if finer := s.finer[row]; finer != nil {
-		const shift = placeBits - finerBits
-		if x := finer[place>>shift].at(float64(place & (1<<shift - 1))); !math.IsNaN(x) {
-			return x
+	x := s.table[row].at(float64(place))
+	if s.steps != nil && (s.steps.lead || math.IsNaN(x)) {
+		if atom := s.steps.at(draw); !math.IsNaN(atom) {
+			return atom
 		}
 	}
-	within := 0.5
-	if row%halfRows == 0 {
-		within = further()
+	for finer, shift := s.finer[row], placeBits-splitBits; finer != nil; shift -= splitBits {
+		part := place >> shift
+		place &= 1<<shift - 1
+		x, finer = finer.parts[part].at(float64(place)), finer.finer[part]
 	}
-	return s.exact(int(draw>>31), (float64(draw&^(1<<31))+within)*0x1p-32)
+	return x
+}
+
+// invert gives a draw's exact loss. In the far tails, where 32 bits are too
+// coarse, further ones place it within its draw.
+func (s *Sampler) invert(draw, further uint32) float64 {
+	return s.exact(int(draw>>31), (float64(draw&^(1<<31))+(float64(further)+0.5)*0x1p-32)*0x1p-32)
 }
 
 // Draw takes one loss from a stream, with one word. Years is faster for many.
 func (s *Sampler) Draw(stream *random.Stream) float64 {
 	word := stream.Uint64()
-	row, place := locate(uint32(word))
-	x := s.table[row].at(float64(place))
-	switch {
-	case math.IsNaN(x):
-		return s.mend(uint32(word), func() float64 { return (float64(word>>32) + 0.5) * 0x1p-32 })
-	case s.steps != nil && s.steps.owns[row]:
-		return s.steps.at(uint32(word))
+	if x := s.lookUp(uint32(word)); !math.IsNaN(x) {
+		return x
 	}
-	return x
+	return s.invert(uint32(word), uint32(word>>32))
 }
 
 // fill draws a path's n losses from number first on, a multiple of chunk, into
 // the scratch space, and returns their sum.
 func (s *Sampler) fill(work *scratch, key, tails *random.Key, path, first, n int) float64 {
 	key.Words(path, first/2, work.words[:(n+15)/16*8])
-	sum := evaluate(&s.table, work, n)
-	if s.steps == nil && !math.IsNaN(sum) {
+	if s.steps != nil && s.steps.lead {
+		s.steps.fill(work, n)
+	} else if sum := evaluate(&s.table, work, n); !math.IsNaN(sum) {
 		return sum
 	}
-	losses := work.losses[:n]
-	if s.steps != nil {
-		s.steps.add(work, n)
-	}
-	for i := 0; math.IsNaN(sum); i++ {
-		skip := slices.IndexFunc(losses[i:], math.IsNaN)
-		if skip < 0 {
-			break
+	work.missing = [len(work.missing)]uint64{}
+	sum := sweep(work, n)
+	for word, missing := range work.missing[:(n+63)/64] {
+		for ; missing != 0; missing &= missing - 1 {
+			i := 64*word + bits.TrailingZeros64(missing)
+			x := s.lookUp(work.draw(i))
+			if math.IsNaN(x) {
+				var further [8]uint64
+				tails.Words(path, (first+i)*len(further), further[:])
+				x = s.invert(work.draw(i), uint32(further[0]))
+			}
+			work.losses[i] = x
+			sum += x
 		}
-		i += skip
-		losses[i] = s.mend(work.draw(i), func() float64 {
-			var words [8]uint64
-			tails.Words(path, (first+i)*len(words), words[:])
-			return (float64(words[0]>>12) + 0.5) * 0x1p-52
-		})
 	}
-	return addInLanes(losses)
+	return sum
 }

@@ -3,60 +3,81 @@ package compound
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"regcap/internal/dist"
 )
 
-// steps inverts the part of a law that is all atoms, such as a resampled
-// history, where a row of the table would hold several jumps.
+// steps inverts the atoms of a law that has many, such as a resampled history,
+// where a row of the table would hold several jumps.
 type steps struct {
-	// owns marks the rows of the table for which the steps stand in.
-	owns [2 * halfRows]bool
-	// A draw at or before last[i], and after the one before, gives values[i].
-	// It gives zero in the rows that are not owned.
+	// lead is set if the atoms hold most of the probability, and so come first.
+	lead bool
+	// A draw at or before last[i], and after the one before, gives values[i],
+	// which is NaN off the atoms.
 	last   []uint32
 	values []float64
-	// guide holds the first step that can serve each run of draws.
-	guide []uint32
+	// cells divide the draws evenly, by their top bits.
+	cells []stepCell
 	shift uint
 }
 
-// fewAtoms is as many as the table's finer rows serve faster.
-const fewAtoms = 2
+// stepCell gives values[index] up to the draw last, and the next value after
+// it. A cell with several jumps has the index of two closing NaNs.
+type stepCell struct{ last, index uint32 }
 
-// newSteps gives nil for a law with few atoms.
+// newSteps gives nil for a law with so few atoms that the table serves faster.
 func newSteps(severity dist.Severity) *steps {
+	const fewAtoms, mostly = 3, 0.7
+	// The far tails are left to the exact inverse, as they are by the table.
+	const nearest = 1 << (31 - octaves)
 	atoms := severity.Atoms()
 	if len(atoms) <= fewAtoms {
 		return nil
 	}
 	s := new(steps)
+	var covered float64
 	for half := range uint32(2) {
-		runs := atomRuns(severity, atoms, half)
-		for first := uint32(0); first < 1<<31; {
-			row, end := rowFrom(half, first)
-			for len(runs) > 0 && runs[0].end <= first {
-				runs = runs[1:]
+		next := uint32(0)
+		for _, r := range atomRuns(severity, atoms, half) {
+			if r.first = max(r.first, nearest); r.first >= r.end {
+				continue
 			}
-			if s.owns[row] = row%halfRows > 0 && covers(runs, first, end); !s.owns[row] {
-				s.extend(half<<31+end-1, 0)
+			if r.first > next {
+				s.extend(half<<31+r.first-1, math.NaN())
 			}
-			for i := 0; s.owns[row] && i < len(runs) && runs[i].first < end; i++ {
-				s.extend(half<<31+min(runs[i].end, end)-1, runs[i].value)
-			}
-			first = end
+			s.extend(half<<31+r.end-1, r.value)
+			covered, next = covered+float64(r.end-r.first), r.end
+		}
+		if next < 1<<31 {
+			s.extend(half<<31+1<<31-1, math.NaN())
 		}
 	}
-	size := min(max(bits.Len(uint(len(s.last)))+1, 8), 22)
-	s.guide, s.shift = make([]uint32, 1<<size), uint(32-size)
+	s.lead = covered > mostly*(1<<32)
+	s.divide()
+	return s
+}
+
+func (s *steps) extend(last uint32, value float64) {
+	s.last, s.values = append(s.last, last), append(s.values, value)
+}
+
+func (s *steps) divide() {
+	size := min(max(bits.Len(uint(len(s.last)*5/4)), 12), 22)
+	s.cells, s.shift = make([]stepCell, 1<<size), uint(32-size)
+	crowded := uint32(len(s.values))
+	s.values = append(s.values, math.NaN(), math.NaN())
 	var step uint32
-	for i := range s.guide {
-		for s.last[step] < uint32(i)<<s.shift {
+	for i := range s.cells {
+		first := uint32(i) << s.shift
+		for s.last[step] < first {
 			step++
 		}
-		s.guide[i] = step
+		s.cells[i] = stepCell{s.last[step], step}
+		if last := first + 1<<s.shift - 1; s.last[step] < last && s.last[step+1] < last {
+			s.cells[i].index = crowded
+		}
 	}
-	return s
 }
 
 // run is the draws of one half, from first up to end, that give one atom.
@@ -88,53 +109,35 @@ func atomRuns(severity dist.Severity, atoms []dist.Atom, half uint32) []run {
 	return runs
 }
 
-// covers reports whether the runs leave no gap from first up to end.
-func covers(runs []run, first, end uint32) bool {
-	for ; first < end; first, runs = runs[0].end, runs[1:] {
-		if len(runs) == 0 || runs[0].first > first {
-			return false
-		}
-	}
-	return true
+// serves reports whether atoms fill the table's row that has the given start.
+func (s *steps) serves(half int, start uint32) bool {
+	draw := func(place uint32) uint32 { return uint32(half)<<31 + uint32(min(tailAt(place)*0x1p32, 1<<31-1)) }
+	first, _ := slices.BinarySearch(s.last, draw(start))
+	last, _ := slices.BinarySearch(s.last, draw(start+1<<placeBits))
+	return last > first && !slices.ContainsFunc(s.values[first:last+1], math.IsNaN)
 }
 
-// rowFrom gives the row that starts at a draw of one half, and where it ends.
-func rowFrom(half, first uint32) (row, end uint32) {
-	row, _ = locate(half<<31 + first)
-	low, high := first, uint32(1<<31)
-	for high-low > 1 {
-		middle := low + (high-low)/2
-		if at, _ := locate(half<<31 + middle); at == row {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return row, high
-}
-
-func (s *steps) extend(last uint32, value float64) {
-	if n := len(s.last); n > 0 && s.values[n-1] == value {
-		s.last[n-1] = last
-		return
-	}
-	s.last, s.values = append(s.last, last), append(s.values, value)
-}
-
+// at is the atom that a draw gives, or NaN.
 func (s *steps) at(draw uint32) float64 {
-	i := uint64(s.guide[draw>>(s.shift%32)])
-	// The first step is taken with no branch; a second is rare.
-	i += (uint64(s.last[i]) - uint64(draw)) >> 63
-	for s.last[i] < draw {
-		i++
+	cell := s.cells[draw>>s.shift]
+	if int(cell.index) < len(s.last) {
+		return s.values[cell.pick(draw)]
 	}
+	i, _ := slices.BinarySearch(s.last, draw)
 	return s.values[i]
 }
 
-// add adds the steps' share to the first n losses.
-func (s *steps) add(work *scratch, n int) {
-	for i, word := range work.words[:(n+1)/2] {
-		work.losses[2*i] += s.at(uint32(word))
-		work.losses[2*i+1] += s.at(uint32(word >> 32))
+// pick takes no branch, which the processor would guess wrong half of the time.
+func (c stepCell) pick(draw uint32) uint64 {
+	return uint64(c.index) + (uint64(c.last)-uint64(draw))>>63
+}
+
+// fill gives the first n losses, or NaN for those that need more than a cell.
+func (s *steps) fill(work *scratch, n int) {
+	cells, values, shift := s.cells, s.values, s.shift%32
+	for i := range min((n+1)/2, len(work.words)) {
+		low, high := uint32(work.words[i]), uint32(work.words[i]>>32)
+		work.losses[2*i] = values[cells[low>>shift].pick(low)]
+		work.losses[2*i+1] = values[cells[high>>shift].pick(high)]
 	}
 }
