@@ -233,7 +233,7 @@ func (a *axis) title() string {
 // share is how far along the axis x lies, from 0 to 1.
 func (a *axis) share(x float64) float64 {
 	if a.spec.Log {
-		x = math.Log10(max(x, 1/farthest))
+		x = math.Log10(max(x, 0))
 	}
 	return (max(a.low, min(x, a.high)) - a.low) / (a.high - a.low)
 }

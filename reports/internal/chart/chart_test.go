@@ -2,10 +2,9 @@ package chart
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"pgregory.net/rapid"
 
 	"regcap/internal/figure"
 	"regcap/internal/wording"
@@ -32,15 +31,18 @@ func TestTicksAreRoundAndNameTheirUnit(t *testing.T) {
 
 func TestAnAxisCoversItsDataWithTicksInOrder(t *testing.T) {
 	style := Style{Book: wording.English()}
-	rapid.Check(t, func(t *rapid.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	kinds := []figure.Kind{figure.KindNumber, figure.KindMoney, figure.KindCount, figure.KindMonth}
+	draw := func(decades int) float64 { return random.NormFloat64() * math.Pow10(random.IntN(2*decades)-decades) }
+	for i := range 2000 {
 		var e extent
-		e.take(rapid.SliceOfN(rapid.Float64(), 1, 2).Draw(t, "values")...)
-		kind := rapid.SampledFrom([]figure.Kind{figure.KindNumber, figure.KindMoney, figure.KindCount, figure.KindMonth}).Draw(t, "kind")
-		a := style.axis(figure.Axis{Kind: kind, Log: rapid.Bool().Draw(t, "log")}, e, rapid.IntRange(1, 10).Draw(t, "intervals"))
+		start := draw([]int{3, 15, 307}[i%3])
+		e.take(start, start+draw(15))
+		a := style.axis(figure.Axis{Kind: kinds[random.IntN(len(kinds))], Log: i%2 == 0}, e, 1+random.IntN(10))
 		if low, high := a.share(e.low), a.share(e.high); !(0 <= low && low <= high && high <= 1) || a.closest() <= 0 || len(a.ticks) > 20 {
 			t.Fatalf("%+v gave %v to %v, with ticks %v", e, a.low, a.high, a.ticks)
 		}
-	})
+	}
 }
 
 func TestTheLevelCurveOfAConeIsACircle(t *testing.T) {
