@@ -90,6 +90,9 @@ func (c *composer) table(t *figure.Table) *typeset.Table {
 		cells := make([]typeset.Cell, len(row.Cells))
 		for j, value := range row.Cells {
 			cells[j] = c.cell(value)
+			if j == 0 && value.Kind == figure.KindCount {
+				cells[j].Number, cells[j].Whole = false, true // a year or a rank names its row
+			}
 		}
 		set.Rows = append(set.Rows, typeset.Row{Cells: cells, Total: row.Total})
 	}

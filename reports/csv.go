@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/csv"
 	"regexp"
+	"slices"
 	"strconv"
 
 	"regcap/internal/figure"
@@ -12,7 +13,7 @@ import (
 	"regcap/reports/internal/layout"
 )
 
-var csvHeader = []string{"entity", "name", "period", "run", "table", "row", "column", "row_label", "column_label", "value", "error", "unit"}
+var csvHeader = []string{"entity", "name", "period", "run", "table", "row", "column", "row_group", "row_label", "column_label", "value", "error", "unit"}
 
 // CSV has a line for each figure, each cell of a table and each finding.
 // Numbers and dates are in no language and keep all their digits.
@@ -63,21 +64,33 @@ type flatFile struct {
 	lines [][]string
 }
 
-type address struct{ table, row, column, rowLabel, columnLabel string }
+type address struct{ table, row, column, group, rowLabel, columnLabel string }
 
 func (f *flatFile) addTable(table *figure.Table) {
+	group := ""
 	for i, row := range table.Rows {
-		at := address{table: table.ID, row: strconv.Itoa(i + 1), rowLabel: f.rowLabel(row)}
+		at := address{table: table.ID, row: strconv.Itoa(i + 1), group: group, rowLabel: f.rowLabel(row)}
+		if headsGroup(row) {
+			group = at.rowLabel
+			continue
+		}
 		for j, cell := range row.Cells {
 			at.column, at.columnLabel = strconv.Itoa(j+1), ""
 			if j < len(table.Columns) {
 				at.columnLabel = label(f.book, table.Columns[j])
 			}
-			if cell.Kind != figure.KindText || cell.Raw != "" {
+			if filled(cell) {
 				f.add(at, cell)
 			}
 		}
 	}
+}
+
+func filled(cell figure.Value) bool { return cell.Kind != figure.KindText || cell.Raw != "" }
+
+// headsGroup reports whether a row only names those under it, as a business line does.
+func headsGroup(row figure.Row) bool {
+	return row.Total && len(row.Cells) > 0 && !row.Cells[0].IsNumber() && !slices.ContainsFunc(row.Cells[1:], filled)
 }
 
 // rowLabel joins the words that a row starts with, such as a code and its name.
@@ -102,7 +115,7 @@ func label(book *wording.Book, v figure.Value) string {
 
 func (f *flatFile) add(at address, v figure.Value) {
 	inputs := f.run.Snapshot.Inputs
-	line := []string{inputs.Entity, f.run.Name, inputs.Period.String(), f.run.Snapshot.Context.Run, at.table, at.row, at.column, at.rowLabel, at.columnLabel}
+	line := []string{inputs.Entity, f.run.Name, inputs.Period.String(), f.run.Snapshot.Context.Run, at.table, at.row, at.column, at.group, at.rowLabel, at.columnLabel}
 	for i := range line {
 		line[i] = inert(line[i])
 	}

@@ -23,6 +23,8 @@ func awkwardRun() Run {
 	for _, text := range formulas {
 		table.Add(figure.Text(text), figure.Date(calendar.Day(2025, 12, 31)), money("-5"))
 	}
+	table.AddTotal(texts("Retail", "", "")...)
+	table.Add(figure.Text("Largest"), figure.Value{}, money("-5"))
 	run.Results.Show("text", figure.Text("Text"), table.Block(), wideTable("a/b:"+strings.Repeat("c", 40), 1, 1, "1").Block())
 	return run
 }
@@ -68,11 +70,12 @@ func TestTheCSVIsFlatAndInert(t *testing.T) {
 	}
 	const start = "bank,'=1+1 Société 🙂,2025-12,bank/2025-12/1,"
 	wantAll(t, string(content),
-		start+"figures,ama.capital,,VaR at 99.9% over one year,,9123456.78,4200,EUR",
-		start+"OR2,3,2,Varejo,Gross loss of year 2025,1234567.50,,EUR",
-		start+"text,1,2,'=1+1,When,2025-12-31,,",
-		start+"text,1,3,'=1+1,Change,-5.00,,EUR",
-		start+"findings,2,,unmapped-account,blocking,Account 7777")
+		start+"figures,ama.capital,,,VaR at 99.9% over one year,,9123456.78,4200,EUR",
+		start+"OR2,3,2,,Varejo,Gross loss of year 2025,1234567.50,,EUR",
+		start+"text,1,2,,'=1+1,When,2025-12-31,,",
+		start+"text,1,3,,'=1+1,Change,-5.00,,EUR",
+		start+"text,9,3,Retail,Largest,Change,-5.00,,EUR",
+		start+"findings,2,,,unmapped-account,blocking,Account 7777")
 	lines, err := csv.NewReader(bytes.NewReader(content)).ReadAll()
 	if err != nil {
 		t.Fatal(err)

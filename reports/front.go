@@ -127,7 +127,7 @@ func (r *report) summary() {
 	if figures := r.headline(); len(figures) > 0 {
 		r.filedTile(figures[0])
 		across := 3
-		if len(figures) == 3 || len(figures) == 5 {
+		if others := len(figures) - 1; others <= 2 || others == 4 {
 			across = 2
 		}
 		for row := range slices.Chunk(figures[1:], across) {

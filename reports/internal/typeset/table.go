@@ -50,6 +50,15 @@ func (r Row) cell(j int) Cell {
 	return Cell{}
 }
 
+// reach is how many columns the first cell has to itself, its own among them.
+func (r Row) reach(columns []column) int {
+	n := 1
+	for n < len(columns) && r.cell(columns[n].index).Text == "" && !columns[0].right {
+		n++
+	}
+	return n
+}
+
 func (r Row) face(cell Cell) canvas.Face {
 	if r.Total && cell.Face == canvas.Regular {
 		return canvas.Bold
@@ -71,6 +80,8 @@ func (l setLine) bottom() float64 { return l.top + l.font.Leading() }
 type setRow struct {
 	lines []setLine
 	total bool
+	// leads is set on a row that heads the next ones, and so never ends a page.
+	leads bool
 }
 
 func (p plan) inset() float64 { return p.size * 0.36 }
@@ -84,9 +95,13 @@ func (p plan) height(row setRow) float64 {
 }
 
 func (p plan) set(row Row) setRow {
-	set, left := setRow{total: row.Total}, float64(Side)
+	reach := row.reach(p.columns)
+	set, left := setRow{total: row.Total, leads: row.Total && reach == len(p.columns)}, float64(Side)
 	for i, c := range p.columns {
-		cell, pad := row.cell(c.index), padding*p.size
+		cell, pad, room := row.cell(c.index), padding*p.size, p.widths[i]
+		for j := 1; i == 0 && j < reach; j++ {
+			room += p.widths[j]
+		}
 		line := setLine{font: canvas.Font{Face: row.face(cell), Size: p.size, Colour: cell.Colour}, x: left + pad}
 		if cell.Face == canvas.Mono {
 			line.font.Size, line.top = p.size*monoScale, p.size*(1-monoScale)
@@ -98,7 +113,7 @@ func (p plan) set(row Row) setRow {
 			line.x, line.align = left+p.widths[i]-pad, canvas.Right
 		}
 		add := func(text string) {
-			for _, line.text = range line.font.Wrap(text, p.widths[i]-2*pad) {
+			for _, line.text = range line.font.Wrap(text, room-2*pad) {
 				set.lines = append(set.lines, line)
 				line.top = line.bottom()
 			}
@@ -179,15 +194,19 @@ func (f *Flow) tablePart(t *Table, p plan) {
 	if opening > unbroken {
 		opening = min(heightOf(rows[:min(len(rows), rowsTogether+1)]), unbroken)
 	}
+	note := 0.0
 	if t.Note != "" {
-		opening += 2 * Small.Leading()
+		note = spacing + float64(len(Small.Wrap(t.Note, f.Width())))*Small.Leading()
 	}
-	f.need(p.height(header)+opening, p.sideways)
+	f.need(p.height(header)+opening+min(note, unbroken/2), p.sideways)
 	f.drawHeader(p, header)
 	for i := 0; i < len(rows); {
 		wanted := p.height(rows[i])
+		if i == len(rows)-rowsTogether || rows[i].leads {
+			wanted = heightOf(rows[i:min(i+rowsTogether, len(rows))])
+		}
 		if i == len(rows)-rowsTogether {
-			wanted = heightOf(rows[i:])
+			wanted += note
 		}
 		if i > 0 && min(wanted, unbroken) > f.Room() {
 			f.carryOver(t, p, header)
