@@ -46,7 +46,7 @@ func (keys Keys) Open(c Checkpoint) (tlog.Tree, error) {
 	if origin != keys.Origin() {
 		return tree, Damaged("the checkpoint is of the log %.60q, and this log is %q: it is another installation's, or the history was replaced", origin, keys.Origin())
 	}
-	if _, err := keys.at(tree.N).Open(string(c)); err != nil {
+	if _, err := keys.At(tree.N).Open(string(c)); err != nil {
 		return tree, Damaged("the signature on the checkpoint of %d records is not that of the log's key", tree.N)
 	}
 	return tree, nil

@@ -123,8 +123,8 @@ func (keys Keys) Origin() string { return "regcap/" + keys[0].Key.Public.Fingerp
 // Current is the key in force.
 func (keys Keys) Current() PublicKey { return keys[len(keys)-1].Key.Public }
 
-// at is the key that was in force when the log had so many records.
-func (keys Keys) at(size int64) PublicKey {
+// At is the key that was in force when the log had so many records.
+func (keys Keys) At(size int64) PublicKey {
 	for _, e := range slices.Backward(keys) {
 		if e.Index < size {
 			return e.Key.Public

@@ -3,13 +3,24 @@
 package safefile
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"time"
 
 	"regcap/internal/crash"
+	"regcap/internal/snapshot"
+)
+
+const (
+	partialPrefix = ".regcap-partial-"
+	// abandoned is far longer than any living writer leaves its file alone.
+	abandoned = 24 * time.Hour
 )
 
 // Write replaces the file at path with content.
@@ -26,7 +37,8 @@ func Fill(path string, mode fs.FileMode, fill func(io.Writer) error) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
-	partial, err := os.CreateTemp(dir, ".partial-*")
+	sweep(dir)
+	partial, err := os.CreateTemp(dir, partialPrefix+"*")
 	if err != nil {
 		return err
 	}
@@ -49,4 +61,32 @@ func Rename(from, to string) error {
 		_ = dir.Close()
 	}
 	return nil
+}
+
+// sweep removes what killed writers left behind, as far as it can.
+func sweep(dir string) {
+	files, _ := os.ReadDir(dir)
+	for _, file := range files {
+		if !strings.HasPrefix(file.Name(), partialPrefix) {
+			continue
+		}
+		if info, err := file.Info(); err == nil && time.Since(info.ModTime()) > abandoned {
+			_ = os.Remove(filepath.Join(dir, file.Name()))
+		}
+	}
+}
+
+// Digest is the SHA-256 of a file, which is never all in memory.
+func Digest(path string) (snapshot.Digest, error) { return Copy(io.Discard, path) }
+
+// Copy writes a file's content to w, and returns the digest of what it wrote.
+func Copy(w io.Writer, path string) (snapshot.Digest, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	hash := sha256.New()
+	_, err = io.Copy(io.MultiWriter(w, hash), file)
+	return snapshot.Digest(hex.EncodeToString(hash.Sum(nil))), err
 }
