@@ -22,6 +22,7 @@ import (
 	"gorm.io/gorm"
 	"gorm.io/gorm/logger"
 
+	"regcap/internal/audit"
 	"regcap/internal/fault"
 	"regcap/migrations"
 )
@@ -68,6 +69,14 @@ func (l location) String() string {
 	return fmt.Sprintf("postgres://%s:%d/%s", l.server.Host, l.server.Port, l.server.Database)
 }
 
+// failure tells a damaged file, which trying again will not cure, from the surroundings.
+func (l location) failure(err error) error {
+	if isCorrupt(err) {
+		return audit.Damaged("the store %s is damaged (%v); restore it from a backup", l, err)
+	}
+	return fmt.Errorf("opening the store %s: %w", l, err)
+}
+
 // pools returns the pool that reads and the one that writes, which may be the same.
 func (l location) pools(ctx context.Context, write bool) (reading, writing *gorm.DB, err error) {
 	if l.server != nil {
@@ -98,9 +107,11 @@ func (l location) pools(ctx context.Context, write bool) (reading, writing *gorm
 
 // SQLite's primary result codes.
 const (
-	sqliteBusy     = 5
-	sqliteReadOnly = 8
-	sqliteCantOpen = 14
+	sqliteBusy         = 5
+	sqliteReadOnly     = 8
+	sqliteCorrupt      = 11
+	sqliteCantOpen     = 14
+	sqliteNotADatabase = 26
 )
 
 func sqliteCode(err error) int {
@@ -109,6 +120,10 @@ func sqliteCode(err error) int {
 		return coded.Code() & 0xff
 	}
 	return 0
+}
+
+func isCorrupt(err error) bool {
+	return sqliteCode(err) == sqliteCorrupt || sqliteCode(err) == sqliteNotADatabase
 }
 
 // cannotWrite recognises an archive on a read-only disk.

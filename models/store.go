@@ -90,11 +90,11 @@ func connect(ctx context.Context, dir, url string, write bool) (*Store, int64, e
 	}
 	s := &Store{place: place, dir: dir}
 	if s.db, s.writer, err = place.pools(ctx, write); err != nil {
-		return nil, 0, fmt.Errorf("opening the store %s: %w", place, err)
+		return nil, 0, place.failure(err)
 	}
 	version, err := s.version(ctx)
 	if err != nil {
-		err = fmt.Errorf("opening the store %s: %w", place, err)
+		err = place.failure(err)
 	} else if version > schemaVersion() {
 		err = fault.New(fmt.Sprintf("the store %s is from a newer release (schema %d, and this release knows %d)", place, version, schemaVersion()), "upgrade regcap; the store was left untouched")
 	}

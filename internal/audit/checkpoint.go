@@ -92,3 +92,20 @@ type Expected struct {
 	Checkpoint Checkpoint
 	Key        PublicKey
 }
+
+// TreeThrough is the hash that the log had when this record was its last: the
+// record's proof holds all that lies to its left. The proof must have been checked.
+func (p Proved) TreeThrough(tree tlog.Tree) tlog.Hash {
+	hash := tlog.RecordHash([]byte(p.Record))
+	node, last := p.Index, tree.N-1
+	for _, sibling := range p.Proof {
+		for node == last && node&1 == 0 && node > 0 { // a level on which the node has no sibling
+			node, last = node>>1, last>>1
+		}
+		if node&1 == 1 {
+			hash = tlog.NodeHash(sibling, hash)
+		}
+		node, last = node>>1, last>>1
+	}
+	return hash
+}

@@ -33,6 +33,12 @@ func (k PublicKey) Open(signed string) (string, error) {
 	return opened.Text, nil
 }
 
+// Signed reports whether a note is this key's signature on exactly that text.
+func (k PublicKey) Signed(text, signed string) bool {
+	opened, err := k.Open(signed)
+	return err == nil && opened == text
+}
+
 // ParsePublicKey finds the last public key among the lines of a file.
 func ParsePublicKey(content []byte) (PublicKey, error) {
 	for _, word := range slices.Backward(strings.Fields(string(content))) {
@@ -110,7 +116,7 @@ func (keys Keys) Check() error {
 		if e.Key.Handover == "" {
 			continue
 		}
-		if text, err := keys[i].Key.Public.Open(e.Key.Handover); err != nil || text != handoverText(e.Key.Public) {
+		if !keys[i].Key.Public.Signed(handoverText(e.Key.Public), e.Key.Handover) {
 			return Damaged("%s is not signed by the key before it", e.Describe())
 		}
 	}

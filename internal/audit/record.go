@@ -5,6 +5,7 @@ package audit
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"time"
 
 	"regcap/internal/calendar"
@@ -121,6 +122,24 @@ type User struct {
 	// Password is the digest of the salted hash, which is kept outside the log.
 	Password snapshot.Digest `json:"password,omitempty"`
 	Disabled bool            `json:"disabled,omitempty"`
+}
+
+// Holds reports whether the user has a role for an entity at a time. With no
+// role any will do, and with no entity the role must be for all of them.
+func (u User) Holds(role Role, entity string, at time.Time) bool {
+	day := calendar.DateOf(at.UTC())
+	return !u.Disabled && slices.ContainsFunc(u.Grants, func(g Grant) bool {
+		inScope := len(g.Entities) == 0 || slices.Contains(g.Entities, entity)
+		return (role == "" || g.Role == role) && inScope && g.From <= day && (g.Until == 0 || day <= g.Until)
+	})
+}
+
+// Role is the one that a sign-off step of this kind needs.
+func (k Kind) Role() Role {
+	if k == KindApprove || k == KindReject {
+		return RoleApprover
+	}
+	return RolePreparer
 }
 
 // Identity is an OpenID Connect issuer and subject.

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"regcap/internal/figure"
 	"regcap/internal/snapshot"
@@ -118,3 +119,20 @@ func EnginePath(workspace string, executable snapshot.Digest) string {
 
 // ReceiptFile is the name of an approver's receipt in a run's folder.
 func ReceiptFile(approver string) string { return "receipt-" + filepath.Base(approver) + ".json" }
+
+// Describe says which part of the run a blob is.
+func (s *Sealed) Describe(digest snapshot.Digest) string {
+	for _, file := range slices.Concat(s.Manifest.Documents, s.Snapshot.Inputs.Templates) {
+		if file.Digest == digest {
+			return file.Name
+		}
+	}
+	for _, set := range s.Snapshot.Inputs.Sets {
+		for _, chunk := range set.Chunks {
+			if chunk.Digest == digest {
+				return strings.TrimSpace("rows of " + set.Name + " " + chunk.Month.String())
+			}
+		}
+	}
+	return "the places of rows in their sources"
+}

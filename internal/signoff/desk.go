@@ -118,7 +118,7 @@ type history interface {
 // allowed also returns the approved or filed run that this one would replace.
 func allowed(ctx context.Context, h history, user audit.User, kind audit.Kind, status *audit.Status, at time.Time) (replaces audit.RunID, err error) {
 	id, action := status.Sealed.Run, Prepare
-	if kind == audit.KindApprove || kind == audit.KindReject {
+	if kind.Role() == audit.RoleApprover {
 		action = Decide
 	}
 	if err := Permit(user, action, id.Entity, at); err != nil {

@@ -39,13 +39,11 @@ func Permit(user audit.User, action Action, entity string, at time.Time) error {
 		return refuse("the user %s is disabled", user.Name)
 	}
 	role, today := roleFor[action], calendar.DateOf(at.UTC())
+	if (role != "" || action == Read) && user.Holds(role, entity, at) {
+		return nil
+	}
 	var held []string
 	for _, g := range user.Grants {
-		inRole := action == Read || g.Role == role
-		inScope := len(g.Entities) == 0 || slices.Contains(g.Entities, entity)
-		if inRole && inScope && g.From <= today && (g.Until == 0 || today <= g.Until) {
-			return nil
-		}
 		held = append(held, Describe(g))
 	}
 	needed := "the role " + string(role)
