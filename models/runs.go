@@ -142,19 +142,13 @@ func (tx *Tx) index(ctx context.Context, entry audit.Entry) error {
 func rowOf(status *audit.Status) runRow {
 	sealed := status.Sealed
 	filed, _ := json.Marshal(sealed.Seal.Filed) // it was read from JSON
-	row := runRow{
+	return runRow{
 		Entity: sealed.Run.Entity, Period: sealed.Run.Period.String(), Number: sealed.Run.Number,
 		State: string(status.State), SealedAt: sealed.At.Unix(), Manifest: string(sealed.Manifest),
 		Inputs: string(sealed.Seal.Inputs), Calculation: sealed.Seal.Calculation,
-		Late: sealed.Seal.Late, Blocked: len(status.Unwaived()) > 0, Replaces: sealed.Replaces.Number,
+		Late: sealed.Seal.Late, Blocked: len(status.Unwaived()) > 0, Replaces: status.Replaces().Number,
 		Figure: sealed.Seal.Figure, Filed: string(filed), Currency: sealed.Seal.Currency,
 	}
-	for _, step := range status.Steps {
-		if step.Replaces.Number > 0 {
-			row.Replaces = step.Replaces.Number
-		}
-	}
-	return row
 }
 
 func (r runRow) name() string { return fmt.Sprintf("%s/%s/%d", r.Entity, r.Period, r.Number) }

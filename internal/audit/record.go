@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"regcap/internal/calendar"
+	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/snapshot"
 )
@@ -29,6 +30,15 @@ const (
 	KindUser    Kind = "user"
 	KindToken   Kind = "token"
 )
+
+// Check refuses a kind that no record has.
+func (k Kind) Check() error {
+	kinds := []Kind{KindKey, KindSeal, KindFailure, KindWaive, KindSubmit, KindApprove, KindReject, KindFile, KindUser, KindToken}
+	if slices.Contains(kinds, k) {
+		return nil
+	}
+	return fault.Fault{Value: string(k), Cause: "no record has this kind", Remedy: fmt.Sprintf("use one of %s", kinds)}
+}
 
 // Record is one event. Its JSON is a leaf of the Merkle tree.
 type Record struct {
@@ -153,7 +163,7 @@ type Token struct {
 	ID      string          `json:"id"`
 	User    string          `json:"user"`
 	Label   string          `json:"label,omitempty"`
-	Secret  snapshot.Digest `json:"secret"`
+	Secret  snapshot.Digest `json:"secret,omitempty"`
 	Until   calendar.Date   `json:"until"`
 	Revoked bool            `json:"revoked,omitempty"`
 }

@@ -50,6 +50,17 @@ func (s *Status) Of(kind Kind) []Entry {
 	return slices.DeleteFunc(slices.Clone(s.Steps), func(e Entry) bool { return e.Kind != kind })
 }
 
+// Replaces names the run that this one restates. That is the one in its report,
+// unless another was approved between its seal and its own approval.
+func (s *Status) Replaces() RunID {
+	for _, step := range slices.Backward(s.Steps) {
+		if step.Replaces.Number > 0 {
+			return step.Replaces
+		}
+	}
+	return s.Sealed.Replaces
+}
+
 // Unwaived lists the blocking findings that still stop a submission.
 func (s *Status) Unwaived() []string {
 	return slices.DeleteFunc(slices.Clone(s.Sealed.Seal.Blocking), func(code string) bool {

@@ -69,7 +69,7 @@ type Waiver struct {
 // publish the run, and hand an approver the store's Receipt.
 func (d *Desk) Take(ctx context.Context, step Step) (status *audit.Status, err error) {
 	step.Comment, step.Reference = strings.TrimSpace(step.Comment), strings.TrimSpace(step.Reference)
-	if err := step.check(); err != nil {
+	if err := step.Check(); err != nil {
 		return nil, err
 	}
 	err = d.Store.Update(ctx, func(tx *models.Tx) error {
@@ -220,7 +220,8 @@ func largeMove(ctx context.Context, h history, status *audit.Status) (string, er
 		last.Filed.Raw, last.ID, seal.Filed.Raw, threshold.Shift(2)), nil
 }
 
-func (s Step) check() error {
+// Check lists what is wrong with the request itself, whatever the run.
+func (s Step) Check() error {
 	var faults fault.List
 	need := func(holds bool, cause, remedy string) {
 		if !holds {

@@ -3,7 +3,6 @@ package signoff
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"regcap/internal/audit"
@@ -42,10 +41,6 @@ func Permit(user audit.User, action Action, entity string, at time.Time) error {
 	if (role != "" || action == Read) && user.Holds(role, entity, at) {
 		return nil
 	}
-	var held []string
-	for _, g := range user.Grants {
-		held = append(held, Describe(g))
-	}
 	needed := "the role " + string(role)
 	if action == Read {
 		needed = "a role"
@@ -53,25 +48,7 @@ func Permit(user audit.User, action Action, entity string, at time.Time) error {
 	if entity == "" {
 		entity = "all entities"
 	}
-	if len(held) == 0 {
-		held = []string{"none"}
-	}
-	return refuse("this needs %s for %s on %s, and %s has: %s", needed, entity, today, user.Name, strings.Join(held, "; "))
-}
-
-// Describe writes a grant out in English.
-func Describe(g audit.Grant) string {
-	text := string(g.Role)
-	if len(g.Entities) > 0 {
-		text += " for " + strings.Join(g.Entities, ", ")
-	}
-	if g.From != 0 {
-		text += " from " + g.From.String()
-	}
-	if g.Until != 0 {
-		text += " until " + g.Until.String()
-	}
-	return text
+	return refuse("this needs %s for %s on %s, and %s has: %s", needed, entity, today, user.Name, Rights(user))
 }
 
 // permitChange lets an admin change another user whose rights, before and

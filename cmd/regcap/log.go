@@ -1,0 +1,70 @@
+package main
+
+import (
+	"encoding/json"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"regcap/internal/audit"
+	"regcap/internal/console"
+	"regcap/internal/figure"
+	"regcap/internal/signoff"
+	"regcap/jobs"
+	"regcap/models"
+)
+
+func init() { register(newLog) }
+
+func newLog(a *app) *cobra.Command {
+	var filter models.LogFilter
+	command := &cobra.Command{
+		Use:     "log [SUBJECT]",
+		GroupID: groupAudit,
+		Short:   "List the log: runs, failed attempts, sign-off, users and keys",
+		Long: `List the log's records, oldest first. A subject is a run with its number,
+a period (for its failed attempts), a user, or a token's id.`,
+		Example: `  regcap log
+  regcap log bank/2025-12/1
+  regcap log --kind failure --json`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(c *cobra.Command, args []string) error {
+			filter.Subject = strings.Join(args, "")
+			if filter.Kind != "" {
+				if err := filter.Kind.Check(); err != nil {
+					return err
+				}
+			}
+			return a.reading(c.Context(), func(runner *jobs.Runner) error {
+				entries, err := runner.Store.Log(c.Context(), filter)
+				if err != nil {
+					return err
+				}
+				return a.printLog(entries)
+			})
+		},
+	}
+	command.Flags().StringVar((*string)(&filter.Kind), "kind", "", "only records of this kind, such as seal, failure, approve or user")
+	command.Flags().IntVar(&filter.Last, "last", 50, "how many of the newest records; 0 for all")
+	return command
+}
+
+func (a *app) printLog(entries []audit.Entry) error {
+	if a.json {
+		type record struct {
+			Index  int64           `json:"index"`
+			Record json.RawMessage `json:"record"`
+		}
+		records := []record{}
+		for _, e := range entries {
+			records = append(records, record{e.Index, json.RawMessage(e.Body)})
+		}
+		return console.WriteJSON(a.stdout, map[string][]record{"records": records})
+	}
+	table := &figure.Table{Columns: textCells("Record", "When", "Kind", "Subject", "By", "")}
+	for _, e := range entries {
+		table.Add(textCells(strconv.FormatInt(e.Index, 10), moment(e.At), string(e.Kind), e.Subject(), e.By, signoff.Detail(e))...)
+	}
+	return a.printTable("Log", table)
+}
