@@ -113,7 +113,7 @@ func (r *Runner) ApprovedCopy(ctx context.Context, sealed *audit.Sealed, status 
 	}
 	page := reports.Run{
 		Snapshot: sealed.Snapshot, Results: sealed.Results, ResultsDigest: sealed.Manifest.Results,
-		Name: model.Name, Language: string(model.Language),
+		Name: model.Name, Language: model.Language,
 	}
 	return reports.ApprovedCopy(ctx, page, certificate)
 }

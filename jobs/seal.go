@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"regcap/internal/audit"
@@ -56,7 +57,7 @@ func compute(ctx context.Context, frozen *snapshot.Snapshot, model *entity.Model
 func (c *computed) page(frozen *snapshot.Snapshot, model *entity.Model) reports.Run {
 	return reports.Run{
 		Snapshot: frozen, Results: c.results, ResultsDigest: snapshot.DigestOf(c.encoded),
-		Name: model.Name, Language: string(model.Language),
+		Name: model.Name, Language: model.Language,
 	}
 }
 
@@ -167,8 +168,8 @@ var documents = []struct {
 func (d *draft) record(sealed *audit.Sealed) audit.Record {
 	seal := sealed.Summary()
 	seal.Approvers = max(d.model.SignOff.Approvers, 1)
-	if threshold := d.model.SignOff.CommentAbove; threshold != nil {
-		seal.CommentAbove = threshold.String()
+	if threshold := d.model.SignOff.CommentAbove; threshold > 0 {
+		seal.CommentAbove = strconv.FormatFloat(threshold, 'f', -1, 64)
 	}
 	m := sealed.Manifest
 	return audit.Record{Kind: audit.KindSeal, At: m.SealedAt, By: d.options.By, Run: m.Run, Manifest: sealed.Digest, Replaces: m.Replaces, Seal: &seal}

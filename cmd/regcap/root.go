@@ -54,6 +54,7 @@ func newRoot(a *app) *cobra.Command {
 		&cobra.Group{ID: groupService, Title: "Service:"},
 		&cobra.Group{ID: groupAnalyst, Title: "Analysis, with no workspace:"},
 	)
+	addVersion(root)
 	for _, command := range commands {
 		root.AddCommand(command(a))
 	}

@@ -26,7 +26,9 @@ Otherwise the period gains a new version, and the earlier ones stay.`,
 		Example: `  regcap run bank 2025-12
   regcap run bank 2025-12 --json`,
 		Args: cobra.ExactArgs(2),
-		RunE: func(c *cobra.Command, args []string) error { return a.runPeriod(c.Context(), args[0], args[1], options) },
+		RunE: func(c *cobra.Command, args []string) error {
+			return a.runPeriod(c.Context(), args[0], args[1], options)
+		},
 	}
 	command.Flags().BoolVar(&options.New, "new", false, "seal another version even if nothing has changed")
 	return command
