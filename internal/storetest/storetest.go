@@ -30,7 +30,7 @@ func Kinds(t *testing.T, test func(t *testing.T, empty func(*testing.T) Place)) 
 	t.Run("sqlite", func(t *testing.T) { test(t, func(t *testing.T) Place { return Place{Dir: t.TempDir()} }) })
 	t.Run("postgres", func(t *testing.T) {
 		server := testdb.Postgres(t)
-		test(t, func(t *testing.T) Place { return Place{Dir: t.TempDir(), URL: server.NewDatabase(t)} })
+		test(t, func(t *testing.T) Place { return Place{Dir: t.TempDir(), URL: server.NewDatabase(t).URL} })
 	})
 }
 
