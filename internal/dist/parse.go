@@ -34,6 +34,23 @@ func Parse(text string) (Spec, error) {
 	return spec, nil
 }
 
+// ParseList reads laws with commas between them.
+func ParseList(text string) ([]Spec, error) {
+	p := &parser{text: text}
+	var specs []Spec
+	for more := true; more; more = p.take(',') {
+		spec, err := p.law(1)
+		if err != nil {
+			return nil, err
+		}
+		specs = append(specs, spec)
+	}
+	if p.peek(); p.at < len(text) {
+		return nil, p.expected("',' or the end")
+	}
+	return specs, nil
+}
+
 // parser accepts only ASCII, so a byte's place is its column.
 type parser struct {
 	text string

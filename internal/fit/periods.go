@@ -54,24 +54,30 @@ func (p Period) index(day calendar.Date) int {
 	return (month.Year()*12 + int(month.OfYear()) - 1) / (12 / int(p.PerYear()))
 }
 
+// Window fills in a bound that is zero with the outer end of the first or last
+// date's period. There must then be a date.
+func (p Period) Window(dates []calendar.Date, from, to calendar.Date) (first, last calendar.Date) {
+	if from == 0 {
+		for from = slices.Min(dates); p.index(from-1) == p.index(from); {
+			from--
+		}
+	}
+	if to == 0 {
+		for to = slices.Max(dates); p.index(to+1) == p.index(to); {
+			to++
+		}
+	}
+	return from, to
+}
+
 // Bin counts the dates in each period that lies wholly between from and to, both
-// included, oldest first. A bound that is zero reaches to the outer end of the
-// first or last date's period.
+// included, oldest first. A bound that is zero is filled in by Window.
 func Bin(dates []calendar.Date, per Period, from, to calendar.Date) ([]int, error) {
 	if len(dates) == 0 && (from == 0 || to == 0) {
 		return nil, fault.New("there is no date to count", "supply losses with their dates")
 	}
-	var first, last int
-	if from == 0 {
-		first = per.index(slices.Min(dates))
-	} else {
-		first = per.index(from-1) + 1
-	}
-	if to == 0 {
-		last = per.index(slices.Max(dates))
-	} else {
-		last = per.index(to+1) - 1
-	}
+	from, to = per.Window(dates, from, to)
+	first, last := per.index(from-1)+1, per.index(to+1)-1
 	if last < first {
 		return nil, fault.New(fmt.Sprintf("the window holds no whole %s", cmp.Or(per, Month)), "widen it, or count by a shorter period")
 	}
