@@ -2,6 +2,7 @@ package reports
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"regcap/internal/figure"
@@ -67,7 +68,7 @@ func figuresTable(run Run, title figure.Value) *figure.Table {
 		figure.Say("report.sheet.unit"), figure.Say("report.sheet.formula"), figure.Say("report.sheet.rule"),
 	}}
 	blank := figure.Text("")
-	for _, f := range run.Results.Figures {
+	for _, f := range headlineFirst(run.Results) {
 		size, unit, formula := blank, blank, blank
 		if f.Value.Error > 0 {
 			size = figure.Number(f.Value.Error)
@@ -87,6 +88,18 @@ func figuresTable(run Run, title figure.Value) *figure.Table {
 		})
 	}
 	return table
+}
+
+func headlineFirst(results *figure.Results) []figure.Figure {
+	rank := func(f figure.Figure) int {
+		if i := slices.Index(results.Headline, f.ID); i >= 0 {
+			return i
+		}
+		return len(results.Headline)
+	}
+	sorted := slices.Clone(results.Figures)
+	slices.SortStableFunc(sorted, func(a, b figure.Figure) int { return rank(a) - rank(b) })
+	return sorted
 }
 
 func findingsTable(results *figure.Results) *figure.Table {

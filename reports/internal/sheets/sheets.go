@@ -77,7 +77,11 @@ type sheet struct {
 	name   string
 	row    int
 	widths []int
+	// long are the cells that may wrap.
+	long []longCell
 }
+
+type longCell struct{ row, column, length int }
 
 // Add makes a sheet of tables, one under the other, below a line that says what
 // they are about. A table that has the sheet to itself keeps its header in view.
@@ -116,10 +120,25 @@ func (s *sheet) finish(frozenRows int) {
 		column, err := excelize.ColumnNumberToName(i + 1)
 		s.keep(cmp.Or(err, s.file.SetColWidth(s.name, column, column, float64(min(max(width, narrowest), widest))*1.1+2)))
 	}
+	s.heighten()
 	s.keep(s.file.SetPanes(s.name, &excelize.Panes{Freeze: true, YSplit: frozenRows, TopLeftCell: fmt.Sprintf("A%d", frozenRows+1), ActivePane: "bottomLeft"}))
 	s.keep(s.file.SetSheetView(s.name, 0, &excelize.ViewOptions{ShowGridLines: new(false)}))
 	s.keep(s.file.SetSheetProps(s.name, &excelize.SheetPropsOptions{FitToPage: new(true)}))
 	s.keep(s.file.SetPageLayout(s.name, &excelize.PageLayoutOptions{Orientation: new("landscape"), FitToWidth: new(1), FitToHeight: new(0)}))
+}
+
+// heighten makes room for wrapped text, which not every spreadsheet does by itself.
+func (s *sheet) heighten() {
+	const lineHeight = 13.5
+	lines := make([]int, s.row)
+	for _, cell := range s.long {
+		lines[cell.row] = max(lines[cell.row], (cell.length-1)/min(s.widths[cell.column], widest)+1)
+	}
+	for row, count := range lines {
+		if count > 1 {
+			s.keep(s.file.SetRowHeight(s.name, row, min(float64(count)*lineHeight, excelize.MaxRowHeight)))
+		}
+	}
 }
 
 // line is text that runs on over the empty cells beside it.
@@ -134,6 +153,9 @@ func (s *sheet) cells(role role, values []figure.Value) {
 	for i, v := range values {
 		s.put(i+1, role, v)
 		width := utf8.RuneCountInString(s.book.Write(v))
+		if width > widestTitle {
+			s.long = append(s.long, longCell{s.row, i, width})
+		}
 		if role == roleHeader {
 			width = min(width, widestTitle)
 		}
