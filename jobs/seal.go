@@ -10,6 +10,7 @@ import (
 
 	"regcap/internal/audit"
 	"regcap/internal/crash"
+	"regcap/internal/diff"
 	"regcap/internal/engine"
 	"regcap/internal/entity"
 	"regcap/internal/figure"
@@ -115,12 +116,8 @@ func (d *draft) fillContext(ctx context.Context, past history) (err error) {
 	if err != nil {
 		return err
 	}
-	return d.bridgeFrom(ctx, approved)
-}
-
-// bridgeFrom explains the move from the last approved run to this one.
-func (d *draft) bridgeFrom(_ context.Context, _ *audit.Sealed) error {
-	return nil
+	c.Bridge, err = diff.Bridge(ctx, diff.Run{Snapshot: approved.Snapshot, Results: approved.Results}, diff.Run{Snapshot: d.frozen, Results: d.computed.results})
+	return err
 }
 
 // render makes the documents and the manifest, and adds them to made.
