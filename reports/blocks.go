@@ -64,15 +64,24 @@ func (c *composer) chartLine(charts ...*figure.Chart) {
 	c.flow.Space()
 }
 
+func share(width float64, charts []*figure.Chart) float64 {
+	return (width+gutter)/float64(len(charts)) - gutter
+}
+
 func lineHeight(style chart.Style, width float64, charts []*figure.Chart) float64 {
-	return drawLine(style, &canvas.Page{}, canvas.Point{}, width, charts)
+	height := 0.0
+	for _, c := range charts {
+		height = max(height, style.Height(c, share(width, charts)))
+	}
+	return height
 }
 
 // drawLine draws charts side by side, and returns the height of the tallest.
 func drawLine(style chart.Style, page *canvas.Page, at canvas.Point, width float64, charts []*figure.Chart) float64 {
-	each, height := (width+gutter)/float64(len(charts))-gutter, 0.0
+	each := share(width, charts)
+	height := lineHeight(style, width, charts)
 	for _, c := range charts {
-		height = max(height, style.Draw(page, at, each, c))
+		style.Draw(page, canvas.Box{X: at.X, Y: at.Y, W: each, H: height}, c)
 		at.X += each + gutter
 	}
 	return height
@@ -83,13 +92,17 @@ func (c *composer) table(t *figure.Table) *typeset.Table {
 	if set.Title != "" {
 		set.Continued = c.book.Say("report.continued", t.Title)
 	}
-	for _, column := range t.Columns {
-		set.Header = append(set.Header, label(c.book, column))
+	var linedUp []bool
+	for j, column := range t.Columns {
+		set.Header, linedUp = append(set.Header, label(c.book, column)), append(linedUp, wording.OfOneKind(t, j))
 	}
 	for _, row := range t.Rows {
 		cells := make([]typeset.Cell, len(row.Cells))
 		for j, value := range row.Cells {
 			cells[j] = c.cell(value)
+			if value.IsNumber() && j < len(linedUp) && linedUp[j] {
+				cells[j].Fraction = c.book.Fraction(cells[j].Text)
+			}
 			if j == 0 && value.Kind == figure.KindCount {
 				cells[j].Number, cells[j].Whole = false, true // a year or a rank names its row
 			}

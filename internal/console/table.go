@@ -7,6 +7,7 @@ import (
 	"github.com/rivo/uniseg"
 
 	"regcap/internal/figure"
+	"regcap/internal/wording"
 )
 
 // indent stands before a table's lines and between its columns.
@@ -35,6 +36,32 @@ type grid struct {
 	totals  []bool
 }
 
+// cells writes a table's rows, with the decimal marks of a column lined up.
+func (p *printer) cells(table *figure.Table) [][]string {
+	rows := make([][]string, len(table.Rows))
+	for i, row := range table.Rows {
+		for _, cell := range row.Cells {
+			rows[i] = append(rows[i], p.write(cell))
+		}
+	}
+	for j := range table.Columns {
+		if !wording.OfOneKind(table, j) {
+			continue
+		}
+		fractions, longest := map[int]int{}, 0
+		for i, row := range table.Rows {
+			if j < len(row.Cells) && row.Cells[j].IsNumber() {
+				fractions[i] = len(p.book.Fraction(rows[i][j]))
+				longest = max(longest, fractions[i])
+			}
+		}
+		for i, length := range fractions {
+			rows[i][j] += strings.Repeat(" ", longest-length)
+		}
+	}
+	return rows
+}
+
 func (p *printer) grid(table *figure.Table) *grid {
 	g := &grid{}
 	var numbers []int
@@ -44,10 +71,9 @@ func (p *printer) grid(table *figure.Table) *grid {
 		}
 		return &g.columns[j]
 	}
-	for _, row := range table.Rows {
-		cells := make([]string, len(row.Cells))
+	for i, cells := range p.cells(table) {
+		row := table.Rows[i]
 		for j, cell := range row.Cells {
-			cells[j] = p.write(cell)
 			c := column(j)
 			c.width = max(c.width, uniseg.StringWidth(cells[j]))
 			if cell.IsNumber() {

@@ -74,6 +74,15 @@ func TestDigitsFollowTheError(t *testing.T) {
 	}
 }
 
+func TestNumbersAreLinedUpWhereTheirWholeDigitsStop(t *testing.T) {
+	portuguese, _ := For("pt")
+	for number, want := range map[string]string{"-19.500,25": ",25", "19.500": "", "15%": "%", "2,6e-44": ",6e-44"} {
+		if got := portuguese.Fraction(number); got != want {
+			t.Errorf("%s: got %q, want %q", number, got, want)
+		}
+	}
+}
+
 func TestAUsersBracesAreNoBlanks(t *testing.T) {
 	if got := English().Say("finding.about", figure.Text("{1}"), figure.Text("x")); got != "{1}: x" {
 		t.Errorf("got %q", got)

@@ -131,7 +131,7 @@ func (d *drawing) value(x, y float64, align canvas.Align, text string) {
 }
 
 func (d *drawing) standing(b barChart, y *axis, plot canvas.Box, every int) {
-	plot.Y = d.y + tickFont.Leading() + 1
+	plot.Y = d.y + d.drop + tickFont.Leading() + 1
 	d.drawUpAxis(y, plot)
 	slot, values := plot.W/float64(len(b.names)), b.values(y)
 	room := slot

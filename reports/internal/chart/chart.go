@@ -35,7 +35,7 @@ type Style struct {
 // colour is that of the nth series. Neighbours differ in lightness as well as
 // in hue, so that they can be told apart in grey.
 func (s Style) colour(n int) canvas.Colour {
-	palette := []canvas.Colour{s.Colour, canvas.Accent, 0x2a8a8a, 0xa9bdd6, 0x8f2740, 0x9aa845, 0x6b5b95, 0xcfae8e}
+	palette := []canvas.Colour{s.Colour, canvas.Accent, 0x2a8a8a, 0x86a5cf, 0x8f2740, 0x9aa845, 0x6b5b95, 0xcfae8e}
 	return palette[n%len(palette)]
 }
 
@@ -52,19 +52,31 @@ type drawing struct {
 	chart       *figure.Chart
 	page        *canvas.Page
 	left, width float64
-	y           float64
+	y, drop     float64
 }
 
 // Height is the room that Draw takes at a width.
 func (s Style) Height(c *figure.Chart, width float64) float64 {
-	return s.Draw(&canvas.Page{}, canvas.Point{}, width, c)
+	d := &drawing{Style: s, chart: c, page: &canvas.Page{}, width: width}
+	d.draw()
+	return d.y
 }
 
-// Draw puts the chart's top left corner at a point, and returns its height.
-func (s Style) Draw(page *canvas.Page, at canvas.Point, width float64, c *figure.Chart) float64 {
-	d := &drawing{Style: s, chart: c, page: page, left: at.X, width: width, y: at.Y}
-	if title := s.write(c.Title); title != "" {
-		d.lines(d.left, canvas.Left, titleFont, titleFont.WrapAtMost(title, width, mostTitleLines))
+// Draw puts the chart in a box of at least its Height. A little more moves the
+// plot down, level with that of a neighbour whose legend is longer.
+func (s Style) Draw(page *canvas.Page, box canvas.Box, c *figure.Chart) {
+	const mostDrop = 32
+	d := &drawing{Style: s, chart: c, page: page, left: box.X, width: box.W, y: box.Y}
+	if spare := box.H - s.Height(c, box.W); spare <= mostDrop {
+		d.drop = spare
+	}
+	d.draw()
+}
+
+func (d *drawing) draw() {
+	c := d.chart
+	if title := d.write(c.Title); title != "" {
+		d.lines(d.left, canvas.Left, titleFont, titleFont.WrapAtMost(title, d.width, mostTitleLines))
 		d.y += gap
 	}
 	hasData := func(series figure.Series) bool { return slices.ContainsFunc(series.Y, isFinite) }
@@ -82,7 +94,6 @@ func (s Style) Draw(page *canvas.Page, at canvas.Point, width float64, c *figure
 	default:
 		d.xy()
 	}
-	return d.y - at.Y
 }
 
 func (d *drawing) right() float64 { return d.left + d.width }
@@ -120,7 +131,10 @@ func (d *drawing) legend(keys []key) {
 	for _, k := range keys {
 		name := labelFont.Shorten(k.name, d.width-sampleWidth-gap-between-moreWidth)
 		width := sampleWidth + gap + labelFont.Width(name)
-		if x+width+between+moreWidth > d.right() && x > d.left {
+		if row == mostLegendRows {
+			width += between + moreWidth
+		}
+		if x+width > d.right() && x > d.left {
 			if row == mostLegendRows {
 				d.page.Text(x, d.y+labelFont.Size, canvas.Left, labelFont, "…")
 				break
@@ -130,7 +144,7 @@ func (d *drawing) legend(keys []key) {
 		}
 		k.sample(canvas.Box{X: x, Y: d.y + 2, W: sampleWidth, H: 6})
 		d.page.Text(x+sampleWidth+gap, d.y+labelFont.Size, canvas.Left, labelFont, name)
-		x += width + between
+		x += sampleWidth + gap + labelFont.Width(name) + between
 	}
 	d.y += labelFont.Leading() + gap
 }

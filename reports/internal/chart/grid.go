@@ -130,7 +130,7 @@ func (d *drawing) contour() {
 	unit := extent{0, 1, true}
 	side := min(d.width-50, 190)
 	y, margin := d.upAxis(d.chart.Y, unit, side)
-	plot := canvas.Box{X: d.left + margin, Y: d.y + gap, W: min(side, d.width-margin-rightMargin), H: side}
+	plot := canvas.Box{X: d.left + margin, Y: d.y + d.drop + gap, W: min(side, d.width-margin-rightMargin), H: side}
 	x := d.acrossAxis(d.chart.X, unit, plot.W*1.3)
 	d.drawUpAxis(&y, plot)
 	for _, tick := range x.ticks {

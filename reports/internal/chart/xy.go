@@ -46,6 +46,10 @@ func (d *drawing) curves() []curve {
 		default:
 			c.pen.Dash, lines = dashes[lines%len(dashes)], lines+1
 		}
+		// A series with no name goes on with the one before, as the second side of an interval does.
+		if i > 0 && d.write(series.Name) == "" && series.Style == curves[i-1].Style {
+			c.pen, c.shape = curves[i-1].pen, curves[i-1].shape
+		}
 		curves = append(curves, c)
 	}
 	return curves
@@ -113,7 +117,7 @@ func (d *drawing) xy() {
 	plot := canvas.Box{X: d.left + margin, W: d.width - margin - rightMargin, H: height}
 	x := d.acrossAxis(d.chart.X, across, plot.W)
 	flags, lanes := d.flags(&x, plot)
-	plot.Y = d.y + gap + float64(lanes)*tickFont.Leading()
+	plot.Y = d.y + d.drop + gap + float64(lanes)*tickFont.Leading()
 	d.drawUpAxis(&y, plot)
 	// Bars go under everything else, and only the first set is filled.
 	filled := slices.IndexFunc(curves, func(c curve) bool { return c.Style == figure.StyleHistogram })
@@ -136,7 +140,7 @@ func (d *drawing) sample(c curve, b canvas.Box) {
 	case figure.StylePoints:
 		d.point(c, canvas.Point{X: b.X + b.W/2, Y: b.Y + b.H/2}, 2)
 	case figure.StyleHistogram:
-		d.page.Fill(c.pen.Colour.Tint(0.65), b)
+		d.page.Fill(c.pen.Colour.Tint(0.78), b)
 		d.page.Across(c.pen, b.X, b.Right(), b.Y)
 	default:
 		d.page.Across(c.pen, b.X, b.Right(), b.Y+b.H/2)
@@ -189,7 +193,7 @@ func (d *drawing) histogram(c curve, x, y *axis, plot canvas.Box, filled bool) {
 		outline = append(outline, canvas.Point{X: left, Y: top}, canvas.Point{X: right, Y: top}, canvas.Point{X: right, Y: base})
 	}
 	if filled {
-		d.page.Polygon(c.pen.Colour.Tint(0.65), outline...)
+		d.page.Polygon(c.pen.Colour.Tint(0.78), outline...)
 		c.pen.Width = 0.6
 	}
 	d.page.Line(c.pen, outline...)

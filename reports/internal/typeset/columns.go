@@ -28,6 +28,8 @@ type column struct {
 	index          int
 	least, natural float64
 	right, whole   bool
+	// fraction is the widest Fraction of its cells.
+	fraction float64
 }
 
 func unitFont(face canvas.Face) canvas.Font { return canvas.Font{Face: face, Size: 1} }
@@ -53,13 +55,14 @@ func (t *Table) measure() []column {
 }
 
 func (t *Table) measureColumn(j int) column {
-	c, numbers, words := column{index: j}, 0, 0
+	c, digits, numbers, words := column{index: j}, 0.0, 0, 0
 	for _, row := range t.Rows {
 		cell := row.cell(j)
 		font := unitFont(row.face(cell))
 		width := font.Width(cell.Text)
 		if cell.Number {
-			c.least = max(c.least, width)
+			fraction := font.Width(cell.Fraction)
+			digits, c.fraction = max(digits, width-fraction), max(c.fraction, fraction)
 			numbers++
 			continue
 		}
@@ -73,6 +76,7 @@ func (t *Table) measureColumn(j int) column {
 		}
 	}
 	c.right = numbers > 0 && numbers >= words || numbers+words == 0 && j > 0
+	c.least = max(c.least, digits+c.fraction)
 	if j < len(t.Header) {
 		// A header wraps before it widens its column, though not past five lines or so.
 		bold := unitFont(canvas.Bold)

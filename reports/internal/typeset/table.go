@@ -41,6 +41,8 @@ type Cell struct {
 	Whole bool
 	// Number is never wrapped, and draws its column to the right.
 	Number bool
+	// Fraction is the end of a number that is lined up on its decimal mark.
+	Fraction string
 }
 
 func (r Row) cell(j int) Cell {
@@ -111,6 +113,9 @@ func (p plan) set(row Row) setRow {
 		}
 		if c.right {
 			line.x, line.align = left+p.widths[i]-pad, canvas.Right
+		}
+		if c.right && cell.Number {
+			line.x -= c.fraction*p.size - line.font.Width(cell.Fraction)
 		}
 		add := func(text string) {
 			for _, line.text = range line.font.Wrap(text, room-2*pad) {
