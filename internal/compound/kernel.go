@@ -41,13 +41,13 @@ type scratch struct {
 	words [chunk / 2]uint64
 	// losses has room after the last for the zeros that round up a sweep.
 	losses [chunk + 8]float64
-	// missing has a bit for each loss that a sweep found to be NaN.
-	missing [chunk / 64]uint64
+	// missing lists the losses that a sweep found to be NaN.
+	missing [chunk]uint8
 	offsets [chunk]uint32
 	places  [chunk]uint32
 }
 
-func (s *scratch) draw(i int) uint32 { return uint32(s.words[i/2] >> (i % 2 * 32)) }
+func (s *scratch) draw(i int) uint32 { return uint32(s.words[i>>1] >> (i & 1 << 5)) }
 
 // locate gives a draw's row and its place in the row.
 func locate(draw uint32) (row, place uint32) {
@@ -66,17 +66,18 @@ func evaluatePlain(t *table, s *scratch, n int) float64 {
 	return addInLanes(s.losses[:n])
 }
 
-// sweepPlain marks which of the first n losses are NaN, and adds up the others.
-func sweepPlain(s *scratch, n int) float64 {
+// sweepPlain lists which of the first n losses are NaN, and adds up the others.
+func sweepPlain(s *scratch, n int) (sum float64, missing int) {
 	var lanes [4]float64
 	for i, x := range s.losses[:n] {
 		if math.IsNaN(x) {
-			s.missing[i/64] |= 1 << (i % 64)
+			s.missing[missing] = uint8(i)
+			missing++
 		} else {
 			lanes[i%4] += x
 		}
 	}
-	return addInLanes(lanes[:])
+	return addInLanes(lanes[:]), missing
 }
 
 func addInLanes(x []float64) float64 {

@@ -13,8 +13,8 @@ func evaluate(t *table, s *scratch, n int) float64 {
 //go:noescape
 func evaluateAVX2(t *table, s *scratch, n int) float64
 
-// sweep marks which of the first n losses are NaN, and adds up the others.
-func sweep(s *scratch, n int) float64 {
+// sweep lists which of the first n losses are NaN, and adds up the others.
+func sweep(s *scratch, n int) (sum float64, missing int) {
 	if cpu.X86.HasAVX2 {
 		*(*[8]float64)(s.losses[n:]) = [8]float64{}
 		return sweepAVX2(s, n)
@@ -23,4 +23,28 @@ func sweep(s *scratch, n int) float64 {
 }
 
 //go:noescape
-func sweepAVX2(s *scratch, n int) float64
+func sweepAVX2(s *scratch, n int) (sum float64, missing int)
+
+// climb is evaluate for atoms. A draw that needs more than a cell gives NaN.
+func climb(s *steps, work *scratch, n int) float64 {
+	if cpu.X86.HasAVX2 && cpu.X86.HasBMI2 {
+		return climbAVX2(s, work, n)
+	}
+	return climbPlain(s, work, n)
+}
+
+//go:noescape
+func climbAVX2(s *steps, work *scratch, n int) float64
+
+// setBits lists the set bits of each byte, a byte for each. With it the sweep
+// makes its list without a branch.
+var setBits = func() (lists [256]uint64) {
+	for mask := range lists {
+		for bit := 7; bit >= 0; bit-- {
+			if mask>>bit&1 == 1 {
+				lists[mask] = lists[mask]<<8 | uint64(bit)
+			}
+		}
+	}
+	return lists
+}()

@@ -31,6 +31,36 @@
 	VADDPD      Y1, Y0, Y0; \
 	VMOVUPD     Y0, scratch_losses(DI)(BX*8)
 
+// ACROSS adds the lanes of Y7 into X7, in the plain kernel's order.
+#define ACROSS \
+	VEXTRACTF128 $1, Y7, X1; \
+	VADDPD       X1, X7, X7; \
+	VHADDPD      X7, X7, X7; \
+	VZEROUPPER
+
+// SUM leaves in X7 the sum of CX losses, which four makes four at a time. Of
+// the last four, only those before CX count.
+#define SUM(four) \
+	VXORPD       Y7, Y7, Y7; \
+	XORQ         BX, BX; \
+	LEAQ         -4(CX), DX; \
+	JMP          test; \
+whole: \
+	four; \
+	VADDPD       Y0, Y7, Y7; \
+	ADDQ         $4, BX; \
+test: \
+	CMPQ         BX, DX; \
+	JLT          whole; \
+	four; \
+	SUBQ         BX, CX; \
+	VMOVQ        CX, X1; \
+	VPBROADCASTQ X1, Y1; \
+	VPCMPGTQ     lanes<>(SB), Y1, Y1; \
+	VANDPD       Y1, Y0, Y0; \
+	VADDPD       Y0, Y7, Y7; \
+	ACROSS
+
 DATA lanes<>+0(SB)/8, $0
 DATA lanes<>+8(SB)/8, $1
 DATA lanes<>+16(SB)/8, $2
@@ -67,34 +97,8 @@ locate:
 	CMPQ      BX, CX
 	JLT       locate
 
-	VXORPD Y7, Y7, Y7
-	XORQ   BX, BX
-	LEAQ   -4(CX), DX
-	JMP    test
-
-whole:
-	FOUR
-	VADDPD Y0, Y7, Y7
-	ADDQ   $4, BX
-
-test:
-	CMPQ BX, DX
-	JLT  whole
-
-	// Of the last four, only those before n count.
-	FOUR
-	SUBQ         BX, CX
-	VMOVQ        CX, X1
-	VPBROADCASTQ X1, Y1
-	VPCMPGTQ     lanes<>(SB), Y1, Y1
-	VANDPD       Y1, Y0, Y0
-	VADDPD       Y0, Y7, Y7
-
-	VEXTRACTF128 $1, Y7, X1
-	VADDPD       X1, X7, X7
-	VHADDPD      X7, X7, X7
-	VZEROUPPER
-	MOVSD        X7, ret+24(FP)
+	SUM(FOUR)
+	MOVSD X7, ret+24(FP)
 	RET
 
 // SWEEP adds four losses to Y7, but for those that are NaN, which it marks.
@@ -105,37 +109,67 @@ test:
 	VANDNPD   Y0, Y1, Y0; \
 	VADDPD    Y0, Y7, Y7
 
-// func sweepAVX2(s *scratch, n int) float64
-TEXT ·sweepAVX2(SB), NOSPLIT, $0-24
+// func sweepAVX2(s *scratch, n int) (sum float64, missing int)
+TEXT ·sweepAVX2(SB), NOSPLIT, $0-32
 	MOVQ   s+0(FP), DI
-	MOVQ   n+8(FP), R10
-	LEAQ   scratch_missing(DI), SI
+	MOVQ   n+8(FP), CX
+	LEAQ   ·setBits(SB), SI
+	MOVQ   $0x0808080808080808, R10
 	VXORPD Y7, Y7, Y7
 	XORQ   BX, BX
 	XORQ   DX, DX
+	XORQ   R11, R11                 // BX in every byte
 
 eight:
 	SWEEP(0, R8)
 	SWEEP(32, R9)
-	SHLQ $4, R9
-	ORQ  R9, R8
-	MOVQ BX, CX
-	SHLQ CX, R8
-	ORQ  R8, DX
-	MOVQ DX, (SI)
-	ADDQ $8, BX
-	TESTQ $63, BX
-	JNZ  next
-	ADDQ $8, SI
-	XORQ DX, DX
+	SHLQ    $4, R9
+	ORQ     R9, R8
+	MOVQ    (SI)(R8*8), AX
+	ADDQ    R11, AX
+	MOVQ    AX, scratch_missing(DI)(DX*1)
+	POPCNTQ R8, R8
+	ADDQ    R8, DX
+	ADDQ    R10, R11
+	ADDQ    $8, BX
+	CMPQ    BX, CX
+	JLT     eight
 
-next:
-	CMPQ BX, R10
-	JLT  eight
+	ACROSS
+	MOVSD X7, sum+16(FP)
+	MOVQ  DX, missing+24(FP)
+	RET
 
-	VEXTRACTF128 $1, Y7, X1
-	VADDPD       X1, X7, X7
-	VHADDPD      X7, X7, X7
-	VZEROUPPER
-	MOVSD        X7, ret+16(FP)
+// PICK leaves in index the place of the atom for draw number BX+i. The
+// comparison borrows if the draw is past its cell's jump, which moves it on.
+#define PICK(i, index) \
+	MOVL  scratch_words+4*i(DI)(BX*4), AX; \
+	SHRXL R10, AX, SI; \
+	MOVL  stepCell_index(R8)(SI*8), index; \
+	CMPL  stepCell_last(R8)(SI*8), AX; \
+	ADCL  $0, index
+
+// ATOMS leaves in Y0 the losses from number BX on, and stores them.
+#define ATOMS \
+	PICK(0, R11); \
+	PICK(1, R12); \
+	VMOVSD      (R9)(R11*8), X0; \
+	VMOVHPD     (R9)(R12*8), X0, X0; \
+	PICK(2, R11); \
+	PICK(3, R12); \
+	VMOVSD      (R9)(R11*8), X1; \
+	VMOVHPD     (R9)(R12*8), X1, X1; \
+	VINSERTF128 $1, X1, Y0, Y0; \
+	VMOVUPD     Y0, scratch_losses(DI)(BX*8)
+
+// func climbAVX2(s *steps, work *scratch, n int) float64
+TEXT ·climbAVX2(SB), NOSPLIT, $0-32
+	MOVQ  s+0(FP), SI
+	MOVQ  work+8(FP), DI
+	MOVQ  n+16(FP), CX
+	MOVQ  steps_cells(SI), R8
+	MOVQ  steps_values(SI), R9
+	MOVQ  steps_shift(SI), R10
+	SUM(ATOMS)
+	MOVSD X7, ret+24(FP)
 	RET

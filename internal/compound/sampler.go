@@ -2,7 +2,6 @@ package compound
 
 import (
 	"math"
-	"math/bits"
 
 	"regcap/internal/dist"
 	"regcap/internal/random"
@@ -100,15 +99,15 @@ func (s *Sampler) fit(half int, start, width uint32) cubic {
 	return c
 }
 
-// lookUp gives a draw's loss from the tables, or NaN if they do not have it.
-func (s *Sampler) lookUp(draw uint32) float64 {
-	row, place := locate(draw)
-	x := s.table[row].at(float64(place))
-	if s.steps != nil && (s.steps.lead || math.IsNaN(x)) {
+// lookCloser gives the loss of a draw whose row is NaN, or NaN if no table has it.
+func (s *Sampler) lookCloser(draw uint32) float64 {
+	if s.steps != nil {
 		if atom := s.steps.at(draw); !math.IsNaN(atom) {
 			return atom
 		}
 	}
+	row, place := locate(draw)
+	x := math.NaN()
 	for finer, shift := s.finer[row], placeBits-splitBits; finer != nil; shift -= splitBits {
 		part := place >> shift
 		place &= 1<<shift - 1
@@ -126,35 +125,46 @@ func (s *Sampler) invert(draw, further uint32) float64 {
 // Draw takes one loss from a stream, with one word. Years is faster for many.
 func (s *Sampler) Draw(stream *random.Stream) float64 {
 	word := stream.Uint64()
-	if x := s.lookUp(uint32(word)); !math.IsNaN(x) {
-		return x
+	draw := uint32(word)
+	row, place := locate(draw)
+	x := s.table[row].at(float64(place))
+	if math.IsNaN(x) {
+		x = s.lookCloser(draw)
 	}
-	return s.invert(uint32(word), uint32(word>>32))
+	if math.IsNaN(x) {
+		x = s.invert(draw, uint32(word>>32))
+	}
+	return x
 }
 
 // fill draws a path's n losses from number first on, a multiple of chunk, into
 // the scratch space, and returns their sum.
 func (s *Sampler) fill(work *scratch, key, tails *random.Key, path, first, n int) float64 {
 	key.Words(path, first/2, work.words[:(n+15)/16*8])
+	var sum float64
 	if s.steps != nil && s.steps.lead {
-		s.steps.fill(work, n)
-	} else if sum := evaluate(&s.table, work, n); !math.IsNaN(sum) {
+		sum = climb(s.steps, work, n)
+	} else {
+		sum = evaluate(&s.table, work, n)
+	}
+	if !math.IsNaN(sum) {
 		return sum
 	}
-	work.missing = [len(work.missing)]uint64{}
-	sum := sweep(work, n)
-	for word, missing := range work.missing[:(n+63)/64] {
-		for ; missing != 0; missing &= missing - 1 {
-			i := 64*word + bits.TrailingZeros64(missing)
-			x := s.lookUp(work.draw(i))
-			if math.IsNaN(x) {
-				var further [8]uint64
-				tails.Words(path, (first+i)*len(further), further[:])
-				x = s.invert(work.draw(i), uint32(further[0]))
-			}
-			work.losses[i] = x
-			sum += x
+	sum, missing := sweep(work, n)
+	for _, i := range work.missing[:missing] {
+		draw := work.draw(int(i))
+		row, place := locate(draw)
+		x := s.table[row%(2*halfRows)].at(float64(place))
+		if math.IsNaN(x) {
+			x = s.lookCloser(draw)
 		}
+		if math.IsNaN(x) {
+			var further [8]uint64
+			tails.Words(path, (first+int(i))*len(further), further[:])
+			x = s.invert(draw, uint32(further[0]))
+		}
+		work.losses[i] = x
+		sum += x
 	}
 	return sum
 }

@@ -70,6 +70,7 @@ func TestSamplerReachesPastThirtyTwoBits(t *testing.T) {
 
 func TestKernelsGiveTheSameBits(t *testing.T) {
 	sampler, stream := NewSampler(severities(t)["lognormal"]), random.NewKey(1, "kernel").Path(0)
+	atoms := newSteps(severities(t)["empirical body"])
 	var chosen, plain scratch
 	for round := range 4 * chunk {
 		n := 1 + round%chunk
@@ -83,11 +84,15 @@ func TestKernelsGiveTheSameBits(t *testing.T) {
 		if !same(a, b) || !slices.EqualFunc(chosen.losses[:n], plain.losses[:n], same) {
 			t.Fatalf("%d losses add up to %v, and in the plain kernel to %v", n, a, b)
 		}
-		chosen.missing, plain.missing = [4]uint64{}, [4]uint64{}
+		if !same(climb(atoms, &chosen, n), climbPlain(atoms, &plain, n)) || !slices.EqualFunc(chosen.losses[:n], plain.losses[:n], same) {
+			t.Fatalf("%d atoms differ from the plain kernel's", n)
+		}
 		lost := stream.IntN(n)
 		chosen.losses[lost], plain.losses[lost] = math.NaN(), math.NaN()
-		if a, b = sweep(&chosen, n), sweepPlain(&plain, n); a != b || chosen.missing != plain.missing {
-			t.Fatalf("a sweep of %d gives %v and %x, and the plain one %v and %x", n, a, chosen.missing, b, plain.missing)
+		a, missing := sweep(&chosen, n)
+		b, want := sweepPlain(&plain, n)
+		if a != b || !slices.Equal(chosen.missing[:missing], plain.missing[:want]) {
+			t.Fatalf("a sweep of %d gives %v without %v, and the plain one %v without %v", n, a, chosen.missing[:missing], b, plain.missing[:want])
 		}
 	}
 }

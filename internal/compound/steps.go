@@ -132,12 +132,13 @@ func (c stepCell) pick(draw uint32) uint64 {
 	return uint64(c.index) + (uint64(c.last)-uint64(draw))>>63
 }
 
-// fill gives the first n losses, or NaN for those that need more than a cell.
-func (s *steps) fill(work *scratch, n int) {
+// climbPlain is evaluate for atoms. A draw that needs more than a cell gives NaN.
+func climbPlain(s *steps, work *scratch, n int) float64 {
 	cells, values, shift := s.cells, s.values, s.shift%32
 	for i := range min((n+1)/2, len(work.words)) {
 		low, high := uint32(work.words[i]), uint32(work.words[i]>>32)
 		work.losses[2*i] = values[cells[low>>shift].pick(low)]
 		work.losses[2*i+1] = values[cells[high>>shift].pick(high)]
 	}
+	return addInLanes(work.losses[:n])
 }
