@@ -73,6 +73,12 @@ func unitCharts() []figure.Block {
 	}
 }
 
+// clayton is that copula's density at theta = 1.
+func clayton(u, v float64) float64 {
+	either := u + v - u*v
+	return 2 * u * v / (either * either * either)
+}
+
 func otherCharts() []figure.Block {
 	amount := figure.Axis{Label: figure.Text("Capital"), Kind: figure.KindMoney}
 	heat := figure.Chart{Kind: figure.ChartHeatMap, Title: figure.Text("Losses by cell"), Y: figure.Axis{Kind: figure.KindMoney}}
@@ -86,7 +92,7 @@ func otherCharts() []figure.Block {
 	contour := figure.Chart{Kind: figure.ChartContour, Half: true, Title: figure.Text("Clayton density"), X: figure.Axis{Label: figure.Text("u")}, Y: figure.Axis{Label: figure.Text("v")}}
 	for i := range 30 {
 		v := (float64(i) + 0.5) / 30
-		contour.Series = append(contour.Series, sampled("", "", 30, 1.0/60, 59.0/60, func(u float64) float64 { return 2 * u * v / math.Pow(u+v-u*v, 3) }))
+		contour.Series = append(contour.Series, sampled("", "", 30, 1.0/60, 59.0/60, func(u float64) float64 { return clayton(u, v) }))
 	}
 	steps := figure.Chart{Kind: figure.ChartWaterfall, Title: figure.Text("From internal data to capital"), Y: amount,
 		Categories: texts("Internal data", "External data", "Scenarios", "Control factors", "Diversification", "Insurance", "Capital"),

@@ -100,6 +100,7 @@ func leastWidth(columns []column) float64 {
 type plan struct {
 	columns  []column
 	widths   []float64
+	indents  []float64
 	size     float64
 	sideways bool
 }
@@ -108,7 +109,7 @@ type plan struct {
 // last by cutting it into parts that each repeat the columns that name the rows.
 func (f *Flow) plans(t *Table) []plan {
 	if t.Shares != nil {
-		p := plan{size: uprightSizes[0]}
+		p := plan{size: uprightSizes[0], indents: make([]float64, len(t.Shares))}
 		for j, share := range t.Shares {
 			p.columns, p.widths = append(p.columns, column{index: j}), append(p.widths, share*f.Width())
 		}
@@ -167,12 +168,22 @@ func (t *Table) fit(columns []column, size, width float64, sideways bool) plan {
 			wordiest = j
 		}
 	}
-	share := min(spare/float64(len(columns)), 6*size)
+	share := spare / float64(len(columns))
+	if columns[wordiest].natural > narrowestText {
+		share = min(share, 6*size)
+	}
 	for j, c := range columns {
 		if !t.Stretch && (j > 0 || c.natural > 4 || c.right) {
 			p.widths[j], spare = p.widths[j]+share, spare-share
 		}
 	}
 	p.widths[wordiest] += spare
+	// Words that follow figures stand off from them, as far as there is room.
+	p.indents = make([]float64, len(columns))
+	for j := 1; j < len(columns) && !t.Stretch; j++ {
+		if columns[j-1].right && !columns[j].right {
+			p.indents[j] = max(0, min(p.widths[j]-columns[j].natural*size, 3*size))
+		}
+	}
 	return p
 }

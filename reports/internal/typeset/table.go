@@ -100,11 +100,11 @@ func (p plan) set(row Row) setRow {
 	reach := row.reach(p.columns)
 	set, left := setRow{total: row.Total, leads: row.Total && reach == len(p.columns)}, float64(Side)
 	for i, c := range p.columns {
-		cell, pad, room := row.cell(c.index), padding*p.size, p.widths[i]
+		cell, pad, room := row.cell(c.index), padding*p.size, p.widths[i]-p.indents[i]
 		for j := 1; i == 0 && j < reach; j++ {
 			room += p.widths[j]
 		}
-		line := setLine{font: canvas.Font{Face: row.face(cell), Size: p.size, Colour: cell.Colour}, x: left + pad}
+		line := setLine{font: canvas.Font{Face: row.face(cell), Size: p.size, Colour: cell.Colour}, x: left + p.indents[i] + pad}
 		if cell.Face == canvas.Mono {
 			line.font.Size, line.top = p.size*monoScale, p.size*(1-monoScale)
 		}
