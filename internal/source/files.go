@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -105,22 +106,29 @@ func (s *sheet) readFile(file *table.File) error {
 func (s *sheet) chooseView(views []table.View) (layout, error) {
 	var best layout
 	var fitting []string
-	var failure error
+	var failure, anyFailure error
 	for i, view := range views {
 		sample, err := view.Sample()
 		found, complete := s.findLayout(sample)
 		if complete && view.Sheet != "" {
 			fitting = append(fitting, view.Sheet)
 		}
-		if i == 0 || found.betterThan(best) {
+		better := found.recognised() > best.recognised() || len(best.header.Cells) == 0
+		if view.Sheet != "" && complete != best.complete() {
+			better = complete
+		}
+		if i == 0 || better {
 			best, s.view, failure = found, view, err
 		}
+		anyFailure = cmp.Or(anyFailure, err)
 	}
 	switch {
 	case len(fitting) > 1:
 		return best, fault.New("the sheets "+listed(fitting)+" could each be the table", "choose one with "+s.setting("sheet", fitting[0]))
 	case !best.complete() && failure != nil:
 		return best, failure
+	case !best.complete() && best.recognised() == 0 && anyFailure != nil:
+		return best, anyFailure
 	}
 	return best, best.faults.Err()
 }

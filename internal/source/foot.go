@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/shopspring/decimal"
 
@@ -34,7 +35,7 @@ func (s *sheet) setAside(row table.Row) bool {
 		return s.isData()
 	}
 	switch {
-	case !s.queried && sameCells(row, s.header):
+	case !s.queried && label != "" && sameCells(row, s.header):
 		return true
 	case starts && undated:
 		s.checkTotal(row)
@@ -74,8 +75,8 @@ func (s *sheet) dateState(row table.Row) (dated, undated bool) {
 	for _, c := range s.columns {
 		if c == s.date || c.Type == dataset.TypeDate && c.Required {
 			value := row.At(c.index)
-			// A cell that opens with a digit is a date or a fault, and no label.
-			dated = value.Text != "" && (cell.IsDigits(value.Text[:1]) || isDate(value))
+			// A cell that opens with a digit is a date or a fault, but for Excel's "2025 Total".
+			dated = value.Text != "" && (cell.IsDigits(value.Text[:1]) || isDate(value)) && !strings.HasSuffix(value.Text, "otal")
 			return dated, !dated && c.Required
 		}
 	}

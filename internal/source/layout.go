@@ -34,10 +34,10 @@ type field struct {
 func (l *layout) complete() bool { return len(l.fields) > 0 && l.faults.Err() == nil }
 
 func (l *layout) betterThan(other layout) bool {
-	if l.complete() != other.complete() {
-		return l.complete()
+	if l.recognised() != other.recognised() {
+		return l.recognised() > other.recognised()
 	}
-	return l.recognised() > other.recognised() || len(other.header.Cells) == 0 && len(l.header.Cells) > 0
+	return l.complete() && !other.complete()
 }
 
 func (l *layout) recognised() (count int) {
@@ -71,8 +71,8 @@ func (r *reading) findLayout(sample []table.Row) (layout, bool) {
 	}
 	likely := likelyHeader(sample)
 	best := r.layoutOf(sample[likely], sample[likely+1:])
-	if best.complete() && r.schema.Open {
-		return best, true
+	if r.schema.Open {
+		return best, best.complete()
 	}
 	for i, row := range sample {
 		// A title may name a column too, so of two headers the fuller one wins.

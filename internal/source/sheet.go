@@ -29,9 +29,14 @@ type sheet struct {
 	either         []*column
 	// needed is the least count of cells in a row, and headed the most.
 	needed, headed int
-	dates          cell.Dates
-	lastDay        string
-	surveys        int
+	// A separator may end every row but the header. If the first row proves to be
+	// alone in that, firstSplit is its fault.
+	firstWidth int
+	firstSplit *fault.Fault
+
+	dates   cell.Dates
+	lastDay string
+	surveys int
 
 	// line is the row being written, and row its number.
 	line []byte
@@ -42,10 +47,6 @@ type sheet struct {
 // place puts this table's name on the faults in err.
 func (s *sheet) place(err error) error {
 	return fault.Amend(err, func(f *fault.Fault) { f.File = s.name })
-}
-
-func (s *sheet) refuseRow(cause, remedy string) {
-	s.reading.faults.Add(fault.Fault{Place: fault.Place{File: s.name, Row: s.row}, Cause: cause, Remedy: remedy})
 }
 
 func (s *sheet) refuseCell(c *column, value, cause, remedy string) {
@@ -180,33 +181,57 @@ func (s *sheet) keep(row table.Row) error {
 
 // fitsHeader refuses a row whose cells may have slipped into other columns.
 func (s *sheet) fitsHeader(row table.Row) bool {
-	if s.view.Encoding == "" || len(row.Cells) == s.headed {
+	width := len(row.Cells)
+	if s.firstWidth == 0 {
+		s.firstWidth = width
+	}
+	if s.view.Encoding == "" || width == s.headed && width == s.firstWidth {
 		return true
 	}
-	fits := len(row.Cells) >= s.needed
-	for i := s.headed; i < len(row.Cells); i++ {
-		// A remark in a margin that the header spans is harmless; a number there is not.
-		if text := row.Cells[i].Text; text != "" && (i >= len(s.header.Cells) || len(row.Cells) > len(s.header.Cells) || !cell.HasLetter(text)) {
-			fits = false
-		}
+	overlong := width > len(s.header.Cells)
+	// A remark in a margin that the header spans is harmless; a number there is not.
+	spills := width > s.headed && slices.ContainsFunc(row.Cells[s.headed:], func(c table.Cell) bool {
+		return c.Text != "" && (overlong || !cell.HasLetter(c.Text))
+	})
+	if width < s.needed {
+		s.reading.faults.Add(s.ragged(row, "complete it, or remove it"))
+		return false
 	}
-	switch {
-	case fits:
-	case len(row.Cells) < s.needed:
-		s.refuseRow(fmt.Sprintf("the row %.80q has %d cells, but the header has %d", s.spell(row), len(row.Cells), s.headed), "complete it, or remove it")
-	default:
-		s.refuseRow(fmt.Sprintf("the row %.80q has %d cells, but the header has %d", s.spell(row), len(row.Cells), s.headed),
-			fmt.Sprintf("put quotes around a cell that holds %q, or give every column a header", s.view.Separator))
+	if !overlong && s.firstSplit != nil {
+		s.reading.faults.Add(*s.firstSplit)
+		s.firstSplit = nil
 	}
-	return fits
+	if !spills && !(overlong && s.maySplitNumber(row)) {
+		return true
+	}
+	const quoteIt = "put quotes around a cell that holds the separator, or give every column a header"
+	if spills || width != s.firstWidth {
+		s.reading.faults.Add(s.ragged(row, quoteIt))
+		return false
+	}
+	if s.dataRows <= 1 {
+		s.firstSplit = new(s.ragged(row, quoteIt))
+	}
+	return true
 }
 
-func (s *sheet) spell(row table.Row) string {
+// maySplitNumber reports whether 1,500 written without quotes could have made two cells.
+func (s *sheet) maySplitNumber(row table.Row) bool {
+	return s.view.Separator == ',' && slices.ContainsFunc(s.columns, func(c *column) bool {
+		next := row.At(c.index + 1).Text
+		return c.holdsNumbers() && row.At(c.index).Text != "" && next != "" && cell.IsDigits(next[:1])
+	})
+}
+
+func (s *sheet) ragged(row table.Row, remedy string) fault.Fault {
 	texts := make([]string, min(len(row.Cells), 40))
 	for i := range texts {
 		texts[i] = row.Cells[i].Text
 	}
-	return strings.Join(texts, string(rune(max(s.view.Separator, '\t'))))
+	return fault.Fault{
+		Place: fault.Place{File: s.name, Row: s.row}, Value: strings.Join(texts, string(rune(s.view.Separator))),
+		Cause: fmt.Sprintf("the row has %d cells, but the header has %d", len(row.Cells), s.headed), Remedy: remedy,
+	}
 }
 
 // noteColumns records what was decided for each column, and which were not read.

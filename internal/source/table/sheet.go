@@ -46,8 +46,8 @@ func walk(ctx context.Context, d *xml.Decoder, name string, visit func(xml.Start
 
 // stored is the content of a cell or of a shared string.
 type stored struct {
-	text    string
-	formula bool
+	text              string
+	formula, hasValue bool
 }
 
 // readStored reads up to the end of the element that was just opened.
@@ -62,7 +62,7 @@ func readStored(d *xml.Decoder, row int) (s stored, err error) {
 		case xml.StartElement:
 			name := t.Name.Local
 			depth, inValue = depth+1, name == "v" || name == "t"
-			s.formula, phonetic = s.formula || name == "f", phonetic || name == "rPh"
+			s.formula, s.hasValue, phonetic = s.formula || name == "f", s.hasValue || inValue, phonetic || name == "rPh"
 		case xml.EndElement:
 			depth, inValue, phonetic = depth-1, false, phonetic && t.Name.Local != "rPh"
 		case xml.CharData:
@@ -183,7 +183,7 @@ func columnOf(reference string, next int) int {
 
 func (b *workbook) cellOf(content stored, storedAs, styleIndex string) (Cell, error) {
 	switch {
-	case content.text == "" && content.formula && storedAs != "str":
+	case content.text == "" && content.formula && (storedAs != "str" || !content.hasValue):
 		return Cell{Text: noValue}, nil
 	case content.text == "":
 		return Cell{}, nil
