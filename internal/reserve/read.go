@@ -1,0 +1,301 @@
+package reserve
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"regcap/internal/calendar"
+	"regcap/internal/dataset"
+	"regcap/internal/fault"
+	"regcap/internal/figure"
+)
+
+const (
+	mostPeriods   = 200
+	largestAmount = 1e18
+)
+
+// entry is one row of a triangle in long form.
+type entry struct {
+	place       fault.Place
+	label       string
+	origin      origin
+	development int
+	isTail      bool
+	amount      decimal.Decimal
+}
+
+// reader turns entries into a triangle, gathering faults on the way.
+type reader struct {
+	*Triangle
+	entries    []entry
+	cumulative bool
+	faults     fault.List
+	// An origin's and a development's index is (place - first) / step.
+	firstOrigin, originStep           int
+	firstDevelopment, developmentStep int
+}
+
+// Read builds a triangle from a data set in long form. If a period is given,
+// the diagonals that end after it are left out.
+func Read(set *dataset.Set, settings Settings, period calendar.Month) (*Triangle, error) {
+	r := reader{Triangle: &Triangle{set: set}, cumulative: set.Column("cumulative") >= 0}
+	if err := r.parse(); err != nil {
+		return nil, err
+	}
+	steps := []func(){
+		func() { r.leaveOutBefore(settings.FirstOrigin) },
+		func() { r.measureOrigins(settings.Per) },
+		r.measureDevelopments,
+		func() { r.cutAt(period) },
+		r.fill,
+	}
+	for _, step := range steps {
+		if r.faults.Err() == nil {
+			step()
+		}
+	}
+	if r.hasTail && (settings.TailFactor != nil || settings.ExtrapolateTail) {
+		r.refuse("the triangle has a tail development, and a tail factor would count that twice", "keep one of the two")
+	}
+	if err := r.faults.Err(); err != nil {
+		return nil, err
+	}
+	return r.Triangle, nil
+}
+
+func (r *reader) refuse(cause, remedy string) { r.faults.Add(r.set.Fault(cause, remedy)) }
+
+func (r *reader) blame(e entry, column, value, cause, remedy string) {
+	r.faults.Add(fault.Fault{Place: e.place, Column: column, Value: value, Cause: cause, Remedy: remedy})
+}
+
+func (r *reader) amountColumn() string {
+	if r.cumulative {
+		return "cumulative"
+	}
+	return "incremental"
+}
+
+func (r *reader) parse() error {
+	originAt, developmentAt, amountAt := r.set.Column("origin"), r.set.Column("development"), r.set.Column(r.amountColumn())
+	for row, err := range r.set.Rows {
+		if err != nil {
+			return err
+		}
+		if row.Text(amountAt) == "" {
+			continue // fill tells a hole from a cell that lies in the future
+		}
+		e := entry{place: row.Place, label: row.Text(originAt), amount: row.Decimal(amountAt)}
+		development := row.Text(developmentAt)
+		e.isTail = strings.EqualFold(development, tailName)
+		var isOrigin, isWhole bool
+		e.origin, isOrigin = parseOrigin(e.label)
+		e.development, isWhole = parseWhole(development)
+		switch {
+		case !isOrigin:
+			r.blame(e, "origin", e.label, "this is not an origin period", "write a year, a quarter (2020Q1), the period's first or last day, or a serial number")
+		case len(r.entries) > 0 && e.origin.form != r.entries[0].origin.form:
+			r.blame(e, "origin", e.label, "this origin is not written like "+r.entries[0].label, "write all origins in one way")
+		case !isWhole && !e.isTail:
+			r.blame(e, "development", development, "this is not a development", "write a whole number from 0 or 1, or tail")
+		case math.Abs(e.amount.InexactFloat64()) > largestAmount:
+			r.blame(e, r.amountColumn(), row.Text(amountAt), "an amount may not exceed 1e18", "check the cell")
+		default:
+			r.entries = append(r.entries, e)
+		}
+	}
+	if r.faults.Err() == nil && !slices.ContainsFunc(r.entries, func(e entry) bool { return !e.isTail }) {
+		r.refuse("the triangle has no payments", "give a row for each origin and development")
+	}
+	slices.SortStableFunc(r.entries, func(a, b entry) int {
+		return cmp.Or(cmp.Compare(a.origin.place, b.origin.place), cmp.Compare(a.development, b.development))
+	})
+	return nil
+}
+
+func (r *reader) leaveOutBefore(label string) {
+	if label == "" {
+		return
+	}
+	first, _ := parseOrigin(label)
+	from := slices.IndexFunc(r.entries, func(e entry) bool { return e.origin == first })
+	switch {
+	case from < 0:
+		r.refuse(fmt.Sprintf("the first origin to keep, %q, is not in the triangle", label), "name one from "+r.entries[0].label+" to "+r.entries[len(r.entries)-1].label)
+	case slices.ContainsFunc(r.entries[:from], func(e entry) bool { return e.isTail }):
+		r.refuse("the tail belongs to an origin that is left out", "give the outstanding estimate of "+label+" as the tail instead")
+	case from > 0:
+		r.entries = r.entries[from:]
+		r.findings = append(r.findings, figure.Warning("origins-left-out", figure.Say("reserve.finding.left_out", figure.Text(label))))
+	}
+}
+
+func (r *reader) measureOrigins(per string) {
+	distinct := slices.CompactFunc(slices.Clone(r.entries), func(a, b entry) bool { return a.origin == b.origin })
+	r.months = monthsInYear
+	if per == "quarter" {
+		r.months = monthsInQuarter
+	}
+	asked, first := r.months, distinct[0].origin
+	switch {
+	case first.form == formYear:
+		r.months = monthsInYear
+	case first.form == formQuarter:
+		r.months = monthsInQuarter
+	case first.form != formSerial && len(distinct) > 1:
+		r.months = distinct[1].origin.place - first.place
+	}
+	if r.firstOrigin, r.originStep = first.place, r.months; first.form == formSerial {
+		r.originStep = 1
+	}
+	switch {
+	case len(distinct) > mostPeriods:
+		r.refuse(fmt.Sprintf("the triangle has %d origins, and the limit is %d", len(distinct), mostPeriods), "leave the early ones out")
+		return
+	case r.months != monthsInYear && r.months != monthsInQuarter:
+		r.refuse(fmt.Sprintf("the first origins are %d months apart", r.months), "group the triangle by year or by quarter")
+		return
+	case per != "" && asked != r.months:
+		r.refuse("the origins' labels show that a period is not a "+per, "drop that setting")
+	}
+	for i, e := range distinct {
+		r.origins = append(r.origins, e.label)
+		if i > 0 && e.origin.place-distinct[i-1].origin.place != r.originStep {
+			r.blame(e, "origin", e.label, "this origin does not directly follow "+distinct[i-1].label, "give every origin between them, with zeros if it had no claims")
+		}
+	}
+}
+
+// measureDevelopments accepts periods counted from 0 or 1, or months (12, 24...).
+func (r *reader) measureDevelopments() {
+	first := math.MaxInt
+	for _, e := range r.entries {
+		if !e.isTail {
+			first = min(first, e.development)
+		}
+	}
+	r.firstDevelopment, r.developmentStep = first, max(first, 1)
+	if first > 1 && first != r.months {
+		r.refuse("the developments do not start with the origin period itself", fmt.Sprintf("count them from 0 or 1, or in months from %d", r.months))
+		return
+	}
+	for _, e := range r.entries {
+		if _, j := r.cell(e); !e.isTail && (e.development%r.developmentStep != 0 || j >= mostPeriods) {
+			r.blame(e, "development", strconv.Itoa(e.development),
+				fmt.Sprintf("developments run in steps of %d, and the limit is %d of them", r.developmentStep, mostPeriods), "check the cell")
+		}
+	}
+}
+
+func (r *reader) cell(e entry) (i, j int) {
+	return (e.origin.place - r.firstOrigin) / r.originStep, (e.development - r.firstDevelopment) / r.developmentStep
+}
+
+// cutAt finds the latest diagonal, and drops those that end after the period.
+func (r *reader) cutAt(period calendar.Month) {
+	for _, e := range r.entries {
+		if i, j := r.cell(e); !e.isTail {
+			r.latest = max(r.latest, i+j)
+		}
+	}
+	firstEnd := r.entries[0].origin.lastMonth(r.months)
+	if firstEnd == 0 {
+		return
+	}
+	r.asAt = firstEnd + calendar.Month(r.latest*r.months)
+	switch {
+	case period == 0:
+		return
+	case r.asAt > period && firstEnd > period:
+		r.refuse("every origin ends after "+period.String(), "give the triangle as it stood then")
+		return
+	case r.asAt > period && slices.ContainsFunc(r.entries, func(e entry) bool { return e.isTail }):
+		r.refuse(fmt.Sprintf("the triangle and its tail estimate run to %s, after %s", r.asAt, period), "give the triangle as it stood then")
+		return
+	case r.asAt > period:
+		r.latest = int(period-firstEnd) / r.months
+		r.asAt = firstEnd + calendar.Month(r.latest*r.months)
+		r.origins = r.origins[:min(len(r.origins), r.latest+1)]
+		r.entries = slices.DeleteFunc(r.entries, func(e entry) bool { i, j := r.cell(e); return i+j > r.latest })
+	}
+	if r.asAt < period {
+		stale := figure.Note("triangle-before-period", figure.Say("reserve.finding.stale", figure.Month(r.asAt), figure.Month(period)))
+		if period-r.asAt >= monthsInQuarter {
+			stale.Severity = figure.SeverityWarning
+		}
+		r.findings = append(r.findings, stale)
+	}
+}
+
+// fill lays the entries out, and takes differences exactly, so that a
+// cumulative amount that stands still gives a true zero.
+func (r *reader) fill() {
+	given, tail := r.place()
+	if r.faults.Err() != nil {
+		return
+	}
+	r.cells = make([][]float64, len(r.origins))
+	for i := range r.cells {
+		before := decimal.Zero
+		for j := range min(len(r.developments), r.latest-i+1) {
+			e, found := given[[2]int{i, j}]
+			if !found {
+				r.refuse(fmt.Sprintf("origin %s has no amount at development %s, which is inside the triangle", r.origins[i], r.developments[j]), "fill it in: a zero is a value, a blank is not")
+				continue
+			}
+			r.cells[i] = append(r.cells[i], e.amount.Sub(before).InexactFloat64())
+			if r.cumulative {
+				before = e.amount
+			}
+		}
+	}
+	if tail != nil {
+		r.hasTail = true
+		r.developments = append(r.developments, tailName)
+		r.cells[0] = append(r.cells[0], r.outstanding(*tail, given[[2]int{0, len(r.developments) - 2}]))
+	}
+}
+
+// outstanding reads the tail. In a cumulative triangle it is cumulative like
+// every other cell; one below the amount paid can only be the outstanding part.
+func (r *reader) outstanding(tail, last entry) float64 {
+	if !r.cumulative {
+		return tail.amount.InexactFloat64()
+	}
+	amount := tail.amount
+	if amount.GreaterThanOrEqual(last.amount) {
+		amount = amount.Sub(last.amount)
+	}
+	r.findings = append(r.findings, figure.Note("cumulative-tail", figure.Say("reserve.finding.cumulative_tail",
+		figure.Money(tail.amount.InexactFloat64()), figure.Money(amount.InexactFloat64()))))
+	return amount.InexactFloat64()
+}
+
+func (r *reader) place() (given map[[2]int]entry, tail *entry) {
+	given = map[[2]int]entry{}
+	for _, e := range r.entries {
+		i, j := r.cell(e)
+		_, twice := given[[2]int{i, j}]
+		switch {
+		case e.isTail && i > 0:
+			r.blame(e, "origin", e.label, "only the oldest origin, "+r.origins[0]+", may have a tail", "remove this row")
+		case e.isTail && tail != nil, !e.isTail && twice:
+			r.blame(e, "origin", e.label, "this origin has two rows for one development", "keep one, or give one triangle at a time")
+		case e.isTail:
+			tail = &e
+		default:
+			given[[2]int{i, j}] = e
+			for len(r.developments) <= j {
+				r.developments = append(r.developments, strconv.Itoa(r.firstDevelopment+len(r.developments)*r.developmentStep))
+			}
+		}
+	}
+	return given, tail
+}
