@@ -23,6 +23,9 @@ const (
 	IssuerCorrelations Kind = "issuer_correlations"
 	// Triangle is always frozen in long form: a wide one is unfolded as it is read.
 	Triangle Kind = "triangle"
+	// ClaimCounts and ClaimSizes, like a triangle, go under any name.
+	ClaimCounts Kind = "claim_counts"
+	ClaimSizes  Kind = "claim_sizes"
 )
 
 // Type is what a column holds.
@@ -98,7 +101,9 @@ var Schemas = []Schema{
 	{Kind: PriceIndex, Columns: []Column{must("date", TypeDate), must("value", TypeScaled)}},
 	{Kind: FXRates, Columns: []Column{must("date", TypeDate), must("currency", TypeCurrency), must("rate", TypeScaled)}},
 	{Kind: Prices, Open: true, KeepsOrder: true, Columns: []Column{may("date", TypeDate)}},
-	{Kind: Equities, Columns: []Column{must("name", TypeText), must("value", TypeScaled), may("beta", TypeNumber)}},
+	{Kind: Equities, Columns: []Column{
+		must("name", TypeText), must("value", TypeScaled), may("beta", TypeNumber), may("index", TypeText), may("specific_sigma", TypeNumber),
+	}},
 	{Kind: Currencies, Columns: []Column{must("name", TypeText), must("value", TypeScaled)}},
 	{Kind: ShortRate, Columns: []Column{must("date", TypeDate), must("rate", TypeScaled)}},
 	{Kind: ZeroCurve, Columns: []Column{must("years", TypeNumber), must("rate", TypeScaled)}},
@@ -116,6 +121,8 @@ var Schemas = []Schema{
 	{Kind: Triangle, Either: [][]string{{"cumulative"}, {"incremental"}}, Columns: []Column{
 		must("origin", TypeText), must("development", TypeText), may("cumulative", TypeScaled), may("incremental", TypeScaled),
 	}},
+	{Kind: ClaimCounts, Columns: []Column{must("claims", TypeNumber), may("policies", TypeNumber)}},
+	{Kind: ClaimSizes, Columns: []Column{may("date", TypeDate), must("amount", TypeScaled)}},
 }
 
 // SchemaOf describes a kind, if there is one of that name.

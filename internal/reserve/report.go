@@ -1,0 +1,389 @@
+package reserve
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"regcap/internal/compound"
+	"regcap/internal/dataset"
+	"regcap/internal/figure"
+	"regcap/internal/outcome"
+)
+
+// widestShown is how many developments fit across a page.
+const widestShown = 10
+
+const (
+	ruleMack    = "Mack (1993)"
+	ruleOneYear = "Merz and Wüthrich (2008)"
+	ruleODP     = "England and Verrall (2002)"
+)
+
+// reporter writes one analysis into the results.
+type reporter struct {
+	*Analysis
+	results  *figure.Results
+	prefix   string
+	rows     []figure.Selector
+	blind    bool
+	mack     *mack
+	glm      *glm
+	findings []figure.Finding
+	// factorIDs are the inputs of everything projected.
+	factorIDs []string
+	// sample summarises the bootstrap, if it is fit to be reported.
+	sample *compound.Result
+}
+
+// Report adds the figures, under ids that start with prefix, and returns the
+// blocks that show them and the findings. curveRows selects the zero curve.
+func (a *Analysis) Report(r *figure.Results, prefix string, curveRows []figure.Selector) ([]figure.Block, []figure.Finding) {
+	p := &reporter{
+		Analysis: a, results: r, prefix: prefix, rows: []figure.Selector{{Set: a.set.Name}},
+		blind: a.isBlind(), mack: newMack(a.ladder), findings: slices.Clone(a.ladder.findings),
+	}
+	if a.restated {
+		p.rows = append(p.rows, figure.Selector{Set: string(dataset.PriceIndex)})
+	}
+	var why figure.Value
+	if p.glm, why = newGLM(a.ladder); p.glm == nil {
+		p.find(figure.Note("no-glm", why))
+	}
+	p.doubtLadder()
+	factors := p.factorTable()
+	summary := p.summary()
+	valuation := p.valuation(curveRows)
+	bootstrap := p.bootstrap()
+	blocks := slices.Concat(
+		[]figure.Block{figure.Paragraph(p.description()), figure.List(append(summary, valuation...)...), p.originTable(), p.calendarTable()},
+		[]figure.Block{figure.Heading(figure.Say("reserve.heading.ladder"))}, p.triangleTable(), []figure.Block{factors},
+		p.glmBlocks(), bootstrap,
+	)
+	return blocks, p.findings
+}
+
+func (p *reporter) find(finding figure.Finding) { p.findings = append(p.findings, finding) }
+
+func (p *reporter) id(parts ...string) string {
+	return p.prefix + "." + strings.ReplaceAll(strings.Join(parts, "."), " ", "_")
+}
+
+// add records a figure whose id lacks the prefix.
+func (p *reporter) add(f figure.Figure) string {
+	f.ID = p.id(f.ID)
+	return p.results.Add(f)
+}
+
+// projectedMoney is an amount that rests on the chain ladder, or null.
+func (p *reporter) projectedMoney(x float64) figure.Value {
+	if p.blind || math.IsNaN(x) || math.IsInf(x, 0) {
+		return figure.Value{}
+	}
+	return figure.Money(x)
+}
+
+func (p *reporter) description() figure.Value {
+	size := []figure.Value{figure.Text(p.origins[0]), figure.Text(p.origins[len(p.origins)-1]), figure.Count(len(p.developments))}
+	shape, prices := figure.Say("reserve.shape.yearly", size...), figure.Say("reserve.prices.as_paid")
+	if p.months == monthsInQuarter {
+		shape = figure.Say("reserve.shape.quarterly", size...)
+	}
+	if p.restated {
+		prices = figure.Say("reserve.prices.restated")
+	}
+	return figure.Say("reserve.description", shape, prices)
+}
+
+func (p *reporter) isEmpty() bool {
+	return !slices.ContainsFunc(p.cells, func(row []float64) bool {
+		return slices.ContainsFunc(row, func(x float64) bool { return x != 0 })
+	})
+}
+
+// doubtLadder says where the chain ladder's answer is a convention.
+func (p *reporter) doubtLadder() {
+	var undefined, unpaid []string
+	for j, divisor := range p.divisors {
+		if divisor == 0 {
+			undefined = append(undefined, p.developments[j])
+		}
+	}
+	for i, origin := range p.origins {
+		if p.paid(i) == 0 && p.paidTo(i) < len(p.developments) {
+			unpaid = append(unpaid, origin)
+		}
+	}
+	if len(undefined) > 0 {
+		p.find(figure.Warning("zero-divisor", figure.Say("reserve.finding.zero_divisor", figure.Text(strings.Join(undefined, ", ")))))
+	}
+	switch {
+	case p.blind:
+		p.find(figure.Warning("no-development", figure.Say("reserve.finding.blind")))
+	case p.isEmpty():
+		p.find(figure.Warning("no-payments", figure.Say("reserve.finding.empty")))
+	case len(unpaid) > 0:
+		p.find(figure.Warning("nothing-paid", figure.Say("reserve.finding.nothing_paid", figure.Text(strings.Join(unpaid, ", ")))))
+	}
+	if p.overOrigins(p.reserve) < 0 {
+		p.find(figure.Warning("negative-reserve", figure.Say("reserve.finding.negative")))
+	}
+	const stillDeveloping = 1.02
+	if n := len(p.factors); n > 0 && p.factors[n-1] > stillDeveloping && !p.hasTail && p.settings.TailFactor == nil && !p.settings.ExtrapolateTail {
+		p.find(figure.Note("no-tail", figure.Say("reserve.finding.no_tail", figure.Number(figure.Round(p.factors[n-1], 5)))))
+	}
+}
+
+func (p *reporter) factorTable() figure.Block {
+	table := &figure.Table{ID: p.id("factors"), Title: figure.Say("reserve.table.factors"), Columns: []figure.Value{
+		figure.Say("reserve.column.from"), figure.Say("reserve.column.factor"), figure.Say("reserve.column.to_ultimate"), figure.Say("reserve.column.sigma"),
+	}}
+	for j, factor := range p.factors {
+		from, sigma := figure.Text(p.developments[j]), figure.Value{}
+		p.factorIDs = append(p.factorIDs, p.add(figure.Figure{
+			ID: "factor." + p.developments[j], Label: figure.Say("reserve.factor", from), Value: figure.Number(factor),
+			Formula: figure.Say("reserve.formula.factor", from, figure.Text(p.developments[j+1])), Rows: p.rows,
+		}))
+		if !math.IsNaN(p.mack.variances[j]) {
+			sigma = figure.Number(math.Sqrt(p.mack.variances[j]))
+		}
+		table.Add(from, figure.Number(factor), figure.Number(factor*p.mack.onward[j]), sigma)
+	}
+	if p.settings.TailFactor == nil && !p.settings.ExtrapolateTail {
+		return table.Block()
+	}
+	tail := figure.Figure{ID: "tail_factor", Label: figure.Say("reserve.tail_factor"), Value: figure.Number(p.tailFactor), Formula: figure.Say("reserve.formula.tail_given")}
+	if p.settings.ExtrapolateTail {
+		tail.Formula, tail.Inputs = figure.Say("reserve.formula.tail_extrapolated"), slices.Clone(p.factorIDs)
+	}
+	p.factorIDs, table.Note = append(p.factorIDs, p.add(tail)), tail.Formula
+	table.Add(tail.Label, tail.Value, tail.Value, figure.Text(""))
+	return table.Block()
+}
+
+func (p *reporter) mackError(x float64) figure.Value {
+	if p.isEmpty() {
+		return figure.Value{}
+	}
+	return p.projectedMoney(x)
+}
+
+// odpError is the GLM's prediction error of the chosen cells, or null.
+func (p *reporter) odpError(chosen func(i, j int) bool) figure.Value {
+	if p.glm == nil {
+		return figure.Value{}
+	}
+	return figure.Money(p.glm.predictionError(chosen))
+}
+
+func (p *reporter) summary() []string {
+	paid, reserve := p.overOrigins(p.paid), p.overOrigins(p.reserve)
+	var byOrigin []string
+	for _, origin := range p.origins {
+		byOrigin = append(byOrigin, p.id("origin", origin))
+	}
+	ultimateError := p.mackError(p.mack.ultimateError(allOrigins))
+	switch {
+	case !p.mack.why.IsNull():
+		p.find(figure.Note("no-mack", p.mack.why))
+	case ultimateError.IsNull():
+		p.find(figure.Note("no-mack", figure.Say("reserve.finding.mack_undefined")))
+	case p.mack.jumps > 0:
+		p.find(figure.Warning("mack-zero-cells", figure.Say("reserve.finding.mack_jumps", figure.Count(p.mack.jumps))))
+	}
+	return []string{
+		p.add(figure.Figure{ID: "paid", Label: figure.Say("reserve.paid"), Value: figure.Money(paid), Formula: figure.Say("reserve.formula.paid"), Rows: p.rows}),
+		p.add(figure.Figure{ID: "total", Label: figure.Say("reserve.total"), Value: p.projectedMoney(reserve), Formula: figure.Say("reserve.formula.total"), Inputs: byOrigin}),
+		p.add(figure.Figure{ID: "ultimate", Label: figure.Say("reserve.ultimate"), Value: p.projectedMoney(paid + reserve),
+			Formula: figure.Say("reserve.formula.ultimate"), Inputs: []string{p.id("paid"), p.id("total")}}),
+		p.add(p.errorFigure("mack_se", figure.Say("reserve.mack_se"), ultimateError, ruleMack)),
+		p.add(p.errorFigure("one_year_se", figure.Say("reserve.one_year_se"), p.mackError(p.mack.oneYearError(allOrigins)), ruleOneYear)),
+		p.add(p.errorFigure("odp.se", figure.Say("reserve.odp_se"), p.odpError(func(_, _ int) bool { return true }), ruleODP)),
+	}
+}
+
+func (p *reporter) errorFigure(id string, label, value figure.Value, rule string) figure.Figure {
+	f := figure.Figure{ID: id, Label: label, Value: value, Rule: rule, Inputs: p.factorIDs, Rows: p.rows}
+	switch rule {
+	case ruleMack:
+		f.Formula = figure.Say("reserve.formula.mack")
+	case ruleOneYear:
+		f.Formula = figure.Say("reserve.formula.one_year")
+	default:
+		f.Formula, f.Inputs = figure.Say("reserve.formula.odp_se"), []string{p.id("odp.scale")}
+	}
+	return f
+}
+
+// valuation adds the present value, its duration and the year's unwind.
+func (p *reporter) valuation(curveRows []figure.Selector) []string {
+	var timed, unwind float64
+	weights := p.weights(p.basis)
+	for period, payment := range p.payments() {
+		worth, years := payment*weights[period], p.years(period)
+		timed, unwind = timed+worth*years, unwind+worth*(1/p.basis.Curve.Discount(min(years, 1))-1)
+	}
+	value, _ := p.PresentValue(p.basis)
+	duration := figure.Value{}
+	if value > 0 {
+		duration = figure.Number(timed / value)
+	} else if !p.blind {
+		p.find(figure.Note("no-duration", figure.Say("reserve.finding.no_duration")))
+	}
+	inputs := []string{p.add(figure.Figure{ID: "inflation", Label: figure.Say("reserve.inflation"), Value: figure.Percent(p.basis.Inflation), Formula: figure.Say("reserve.formula.inflation")})}
+	for period := range weights {
+		inputs = append(inputs, p.id("calendar", p.futureLabel(period)))
+	}
+	add := func(id string, label, value, formula figure.Value) string {
+		return p.add(figure.Figure{ID: id, Label: label, Value: value, Formula: formula, Inputs: inputs, Rows: curveRows})
+	}
+	valueID := add("present_value", figure.Say("reserve.present_value"), p.projectedMoney(value), figure.Say("reserve.formula.present_value"))
+	durationID := add("duration", figure.Say("reserve.duration"), duration, figure.Say("reserve.formula.duration"))
+	unwindID := add("unwind", figure.Say("reserve.unwind"), p.projectedMoney(unwind), figure.Say("reserve.formula.unwind"))
+	if !p.isValued() {
+		return []string{durationID}
+	}
+	return []string{inputs[0], valueID, durationID, unwindID}
+}
+
+// isValued reports whether a present value differs from the plain reserve.
+func (p *reporter) isValued() bool { return p.basis.Inflation != 0 || len(p.basis.Curve) > 0 }
+
+func (p *reporter) futureLabel(period int) string { return p.calendarLabel(p.latest + 1 + period) }
+
+func (p *reporter) originTable() figure.Block {
+	table := &figure.Table{ID: p.id("origins"), Title: figure.Say("reserve.table.origins"), Columns: []figure.Value{
+		figure.Say("reserve.column.origin"), figure.Say("reserve.column.paid"), figure.Say("reserve.column.reserve"), figure.Say("reserve.column.mack"),
+		figure.Say("reserve.column.one_year"), figure.Say("reserve.column.odp"), figure.Say("reserve.column.bootstrap"),
+	}}
+	for i, origin := range p.origins {
+		id, name := "origin."+origin, figure.Text(origin)
+		of := func(label figure.Value) figure.Value { return figure.Say("reserve.of_origin", label, name) }
+		rows := []figure.Selector{{Set: p.set.Name, Where: []figure.Match{{Column: "origin", Values: []string{origin}}}}}
+		figures := []figure.Figure{
+			{ID: id, Label: of(figure.Say("reserve.total")), Value: p.projectedMoney(p.reserve(i)), Formula: figure.Say("reserve.formula.origin"),
+				Inputs: p.factorIDs[min(p.paidTo(i)-1, len(p.factors)):], Rows: append(rows, p.rows[1:]...)},
+			p.errorFigure(id+".mack_se", of(figure.Say("reserve.mack_se")), p.mackError(p.mack.ultimateError(i)), ruleMack),
+			p.errorFigure(id+".one_year_se", of(figure.Say("reserve.one_year_se")), p.mackError(p.mack.oneYearError(i)), ruleOneYear),
+			p.errorFigure(id+".odp_se", of(figure.Say("reserve.odp_se")), p.odpError(func(row, _ int) bool { return row == i }), ruleODP),
+		}
+		cells, spread := []figure.Value{name, figure.Money(p.paid(i))}, figure.Value{}
+		for _, f := range figures {
+			p.add(f)
+			cells = append(cells, f.Value)
+		}
+		if p.sample != nil {
+			spread = figure.Money(figure.Round(p.draws.originErrors[i], 3))
+		}
+		table.Add(append(cells, spread)...)
+	}
+	totals := []figure.Value{figure.Say("common.total")}
+	for _, id := range []string{"paid", "total", "mack_se", "one_year_se", "odp.se", "bootstrap.sd"} {
+		totals = append(totals, p.results.Value(p.id(id)))
+	}
+	table.AddTotal(totals...)
+	return table.Block()
+}
+
+func (p *reporter) calendarTable() figure.Block {
+	table := &figure.Table{ID: p.id("calendar"), Title: figure.Say("reserve.table.calendar"), Columns: []figure.Value{
+		figure.Say("reserve.column.calendar"), figure.Say("reserve.column.payments"), figure.Say("reserve.column.odp"),
+	}}
+	totals := []figure.Value{figure.Say("common.total"), p.results.Value(p.id("total")), p.results.Value(p.id("odp.se"))}
+	if p.isValued() {
+		table.Columns = append(table.Columns, figure.Say("reserve.column.weight"), figure.Say("reserve.column.present_value"))
+		totals = append(totals, figure.Text(""), p.results.Value(p.id("present_value")))
+	}
+	weights := p.weights(p.basis)
+	for period, payment := range p.payments() {
+		id, name := "calendar."+p.futureLabel(period), figure.Text(p.futureLabel(period))
+		spread := p.odpError(func(i, j int) bool { return p.due(i, j) == period })
+		p.add(figure.Figure{ID: id, Label: figure.Say("reserve.due_in", name), Value: p.projectedMoney(payment),
+			Formula: figure.Say("reserve.formula.calendar"), Inputs: p.factorIDs, Rows: p.rows})
+		p.add(p.errorFigure(id+".odp_se", figure.Say("reserve.error_in", name), spread, ruleODP))
+		cells := []figure.Value{name, p.projectedMoney(payment), spread, figure.Number(weights[period]), p.projectedMoney(payment * weights[period])}
+		table.Add(cells[:len(table.Columns)]...)
+	}
+	table.AddTotal(totals...)
+	return table.Block()
+}
+
+func (p *reporter) triangleTable() []figure.Block {
+	if len(p.developments) > widestShown {
+		return nil
+	}
+	table := &figure.Table{ID: p.id("triangle"), Title: figure.Say("reserve.table.triangle"), Columns: []figure.Value{figure.Say("reserve.column.origin")}}
+	for _, development := range p.developments {
+		table.Columns = append(table.Columns, figure.Text(development))
+	}
+	for i, row := range p.cells {
+		cells := slices.Repeat([]figure.Value{figure.Text("")}, len(table.Columns))
+		cells[0] = figure.Text(p.origins[i])
+		for j, x := range row {
+			cells[j+1] = figure.Money(x)
+		}
+		table.Add(cells...)
+	}
+	return []figure.Block{table.Block()}
+}
+
+func (p *reporter) bootstrap() []figure.Block {
+	risk := outcome.Risk{ID: p.id("bootstrap"), Name: figure.Say("reserve.bootstrap"), Formula: figure.Say("reserve.formula.bootstrap"), Rows: p.rows}
+	if p.draws == nil {
+		if !p.why.IsNull() { // and not just left out by the caller
+			p.find(figure.Warning("no-bootstrap", p.why))
+			risk.RecordNull(p.results, outcome.Levels())
+		}
+		return nil
+	}
+	count, exploded := p.settings.replications(), p.draws.exploded
+	risk.Inputs = slices.Concat(p.factorIDs, []string{
+		p.add(figure.Figure{ID: "bootstrap.replications", Label: figure.Say("reserve.replications"), Value: figure.Count(count), Formula: figure.Say("reserve.formula.setting")}),
+		p.add(figure.Figure{ID: "bootstrap.exploded", Label: figure.Say("reserve.exploded"), Value: figure.Count(exploded).Within(2 * math.Sqrt(float64(exploded))),
+			Formula: figure.Say("reserve.formula.exploded"), Rows: p.rows}),
+		p.add(figure.Figure{ID: "bootstrap.scale", Label: figure.Say("reserve.bootstrap_scale"), Value: figure.Number(p.resampler.scale),
+			Formula: figure.Say("reserve.formula.bootstrap_scale"), Rule: ruleODP, Rows: p.rows}),
+	})
+	blocks := []figure.Block{figure.Heading(figure.Say("reserve.heading.bootstrap")), figure.List(risk.Inputs[len(p.factorIDs):]...)}
+	if p.IsUnstable() {
+		p.find(figure.Warning("bootstrap-exploded", figure.Say("reserve.finding.exploded", figure.Count(exploded), figure.Count(count))))
+		risk.RecordNull(p.results, outcome.Levels())
+		return blocks
+	}
+	result := compound.Summarise(p.draws.totals[0], outcome.Levels()...)
+	p.sample = &result
+	p.doubtBootstrap()
+	blocks = append(blocks, risk.Record(p.results, result)...)
+	if p.isValued() {
+		risk.ID, risk.Name = p.id("bootstrap.present_value"), figure.Say("reserve.bootstrap_value")
+		risk.Formula, risk.Inputs = figure.Say("reserve.formula.bootstrap_value"), append(slices.Clone(risk.Inputs), p.id("inflation"))
+		blocks = append(blocks, risk.Record(p.results, compound.Summarise(p.draws.totals[1], outcome.Levels()...))...)
+	}
+	return blocks
+}
+
+func (p *reporter) doubtBootstrap() {
+	const biased = 0.1
+	if n := p.draws.exploded; n > 0 {
+		p.find(figure.Warning("bootstrap-trimmed", figure.Say("reserve.finding.trimmed", figure.Count(n), figure.Count(p.settings.replications()))))
+	}
+	if p.resampler.scale == 0 {
+		p.find(figure.Warning("perfect-fit", figure.Say("reserve.finding.perfect_fit")))
+	}
+	if n := p.resampler.unfitted; n > 0 {
+		p.find(figure.Warning("bootstrap-zero-cells", figure.Say("reserve.finding.unfitted", figure.Count(n))))
+	}
+	reserve, mean := p.overOrigins(p.reserve), p.sample.Mean
+	if gap := math.Abs(mean.Value - reserve); p.resampler.scale > 0 && gap > biased*math.Abs(reserve)+2*mean.Error {
+		p.find(figure.Warning("bootstrap-biased", figure.Say("reserve.finding.biased", figure.Money(figure.Round(mean.Value, 3)), figure.Money(reserve))))
+	}
+}
+
+func (a *Analysis) bootstrapCharts() []figure.Block {
+	const marked = 0.99
+	if a.draws == nil || a.IsUnstable() {
+		return nil
+	}
+	totals := a.draws.totals[0]
+	return outcome.Risk{Name: figure.Say("reserve.bootstrap")}.Charts(compound.Summarise(totals, marked), marked, compound.Sample{Losses: totals})
+}
