@@ -78,13 +78,13 @@ func (t *Triangle) Restate(index *dataset.Set, today calendar.Month) error {
 		t.asAt = today
 		t.findings = append(t.findings, figure.Note("undated-triangle", figure.Say("reserve.finding.undated", figure.Month(today))))
 	}
-	prices, err := readPrices(index)
+	prices, err := ReadPrices(index)
 	if err != nil {
 		return err
 	}
 	var faults fault.List
 	level := func(month calendar.Month) float64 {
-		value, known := prices.on(month.Last())
+		value, known := prices.On(month.Last())
 		if !known {
 			faults.Add(index.Fault(fmt.Sprintf("the index has no value on %s or in the year before it", month.Last()), "add one, since data."+t.set.Name+" is restated by it"))
 		}
@@ -115,11 +115,13 @@ type datedLevel struct {
 	value float64
 }
 
-type priceLevels []datedLevel
+// Prices is a price index, oldest first.
+type Prices []datedLevel
 
-func readPrices(set *dataset.Set) (priceLevels, error) {
+// ReadPrices reads a data set of the kind price_index.
+func ReadPrices(set *dataset.Set) (Prices, error) {
 	var (
-		prices priceLevels
+		prices Prices
 		faults fault.List
 	)
 	dateAt, valueAt := set.Column("date"), set.Column("value")
@@ -142,8 +144,8 @@ func readPrices(set *dataset.Set) (priceLevels, error) {
 	return prices, faults.Err()
 }
 
-// on is the last value dated on that day or less than a year before it.
-func (p priceLevels) on(day calendar.Date) (float64, bool) {
+// On is the last value dated on that day or less than a year before it.
+func (p Prices) On(day calendar.Date) (float64, bool) {
 	const daysInYear = 365
 	for i := len(p) - 1; i >= 0; i-- {
 		if p[i].day <= day {
