@@ -2,7 +2,6 @@ package solvency
 
 import (
 	"context"
-	"slices"
 
 	"regcap/internal/curve"
 	"regcap/internal/dataset"
@@ -35,8 +34,7 @@ type line struct {
 	premium *premiumRisk
 }
 
-// Compute gives the insurer's required capital, and every risk behind it.
-func Compute(ctx context.Context, cfg Config, in dataset.Inputs) (*figure.Results, error) {
+func newInsurer(ctx context.Context, cfg Config, in dataset.Inputs) (*insurer, error) {
 	if err := cfg.Check(); err != nil {
 		return nil, err
 	}
@@ -44,7 +42,19 @@ func Compute(ctx context.Context, cfg Config, in dataset.Inputs) (*figure.Result
 		cfg: cfg, in: in, results: &figure.Results{Currency: in.Currency},
 		levels: outcome.Levels(cfg.level()), batches: newBatches(cfg.paths()),
 	}
-	if err := s.read(ctx); err != nil {
+	return s, s.read(ctx)
+}
+
+// CheckData lists the faults in the data, and simulates no year.
+func CheckData(ctx context.Context, cfg Config, in dataset.Inputs) error {
+	_, err := newInsurer(ctx, cfg, in)
+	return err
+}
+
+// Compute gives the insurer's required capital, and every risk behind it.
+func Compute(ctx context.Context, cfg Config, in dataset.Inputs) (*figure.Results, error) {
+	s, err := newInsurer(ctx, cfg, in)
+	if err != nil {
 		return nil, err
 	}
 	s.results.Add(figure.Figure{ID: idPaths, Label: figure.Say("solvency.paths"), Value: figure.Count(cfg.paths()), Formula: fixedAt(idPaths)})
@@ -126,7 +136,7 @@ func (s *insurer) margins(ctx context.Context) (margins []*margin, err error) {
 			margins = append(margins, m)
 		}
 	}
-	return slices.Clip(margins), nil
+	return margins, nil
 }
 
 // named returns a data set that the model file names.
