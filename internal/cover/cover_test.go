@@ -129,3 +129,12 @@ func TestUnlimitedCoverGivesAParetoAMean(t *testing.T) {
 		t.Errorf("mean = %g, want 3", got)
 	}
 }
+
+func TestRecoveryOfTheUpperLayer(t *testing.T) {
+	// The integral of x^-0.5 from 4 to 9 is 2.
+	upper := Layer(4, 5)
+	upper.Share, upper.Worth = 0.5, 0.8
+	if got := Recovery(dist.NewPareto(0.5, 1), Layer(1, 3), upper); math.Abs(got-0.8) > 1e-9 {
+		t.Errorf("recovery = %g, want 0.8", got)
+	}
+}

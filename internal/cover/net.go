@@ -3,6 +3,7 @@ package cover
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"regcap/internal/dist"
 )
@@ -11,8 +12,24 @@ import (
 // loss alone. They stack in the order given, which is that of their
 // deductibles. Aggregate terms and default are not looked at: see PerLoss.
 func Net(gross dist.Severity, stack ...Terms) dist.Severity {
-	whole := stretch{to: math.Inf(1), weight: 1, unpaid: line{slope: 1}, net: line{slope: 1}}
-	stretches := []stretch{whole}
+	return lessPayments(gross, line{slope: 1}, stack)
+}
+
+// Recovery is the expected worth of what the last contract of such a stack
+// pays on one loss. It is infinite where there is no mean.
+func Recovery(gross dist.Severity, stack ...Terms) float64 {
+	stack = slices.Clone(stack)
+	last := len(stack) - 1
+	for i := range last {
+		stack[i].Worth = 0
+	}
+	stack[last].Worth *= -1
+	return lessPayments(gross, line{}, stack).Mean()
+}
+
+// lessPayments is the law of a line in the loss, less the worth of the payments.
+func lessPayments(gross dist.Severity, start line, stack []Terms) dist.Severity {
+	stretches := []stretch{{to: math.Inf(1), weight: 1, unpaid: line{slope: 1}, net: start}}
 	for _, terms := range stack {
 		var next []stretch
 		for _, s := range stretches {
