@@ -19,8 +19,6 @@ import (
 	"regcap/reports"
 )
 
-const approvedCopy = "approved.pdf"
-
 // Publish makes a run's folder under out/ agree with the store: the sealed
 // documents, each approver's receipt, and the approved copy once there is one.
 func (r *Runner) Publish(ctx context.Context, id audit.RunID) error {
@@ -65,7 +63,7 @@ func (r *Runner) Publish(ctx context.Context, id audit.RunID) error {
 	if err != nil {
 		return err
 	}
-	return publish(approvedCopy, content)
+	return publish(audit.ApprovedCopy, content)
 }
 
 // PublishMissing writes the folder of every run that lacks a document under
@@ -80,7 +78,7 @@ func (r *Runner) PublishMissing(ctx context.Context) ([]audit.RunID, error) {
 	for _, run := range runs {
 		names := []string{audit.ReportPDF, audit.ReportWorkbook, audit.ReportCSV}
 		if run.State.Stands() {
-			names = append(names, approvedCopy)
+			names = append(names, audit.ApprovedCopy)
 		}
 		missing := func(name string) bool {
 			_, err := os.Stat(filepath.Join(run.ID.Folder(r.Workspace.Dir), name))

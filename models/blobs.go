@@ -2,6 +2,8 @@ package models
 
 import (
 	"context"
+	"errors"
+	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -9,11 +11,17 @@ import (
 
 	"regcap/internal/audit"
 	"regcap/internal/crash"
+	"regcap/internal/fault"
 	"regcap/internal/snapshot"
 )
 
-// largestBlob keeps a damaged frame from asking for all the memory there is.
-const largestBlob = 2 << 30
+const (
+	// largestBlob keeps a damaged frame from asking for all the memory there is.
+	largestBlob = 2 << 30
+	bytesAtOnce = 4 << 20
+	// rowsAtOnce keeps an insert under either database's limit on parameters.
+	rowsAtOnce = 500
+)
 
 // The options are constants, so neither constructor can fail.
 var (
@@ -43,16 +51,19 @@ func (r reader) Blob(ctx context.Context, digest snapshot.Digest) ([]byte, error
 	return content, nil
 }
 
-// Keep copies blobs from elsewhere, one at a time and each in a transaction of
-// its own. It fetches none that the store already has.
+// Keep copies blobs from elsewhere, in short transactions of a few megabytes. It
+// passes over those that the store has, unless they are damaged there.
 func (s *Store) Keep(ctx context.Context, from snapshot.Blobs, digests ...snapshot.Digest) error {
-	for _, digest := range digests {
-		var held int64
-		if err := s.db.WithContext(ctx).Model(&blobRow{}).Where("digest = ?", string(digest)).Count(&held).Error; err != nil {
-			return err
-		}
-		if held > 0 {
+	var batch []blobRow
+	var size int
+	// In order, so that two writers cannot each wait for a row of the other's.
+	for _, digest := range slices.Compact(slices.Sorted(slices.Values(digests))) {
+		_, err := s.Blob(ctx, digest)
+		if err == nil {
 			continue
+		}
+		if _, lacking := errors.AsType[fault.Refusal](err); !lacking {
+			return err
 		}
 		content, err := from.Blob(ctx, digest)
 		if err != nil {
@@ -62,10 +73,21 @@ func (s *Store) Keep(ctx context.Context, from snapshot.Blobs, digests ...snapsh
 			return audit.Damaged("blob %s changed on its way to the store", digest)
 		}
 		row := blobRow{Digest: string(digest), Content: compressor().EncodeAll(content, nil)}
-		if err := s.writer.WithContext(ctx).Clauses(clause.OnConflict{DoNothing: true}).Create(&row).Error; err != nil {
-			return err
+		batch, size = append(batch, row), size+len(row.Content)
+		if size >= bytesAtOnce || len(batch) == rowsAtOnce {
+			if err := s.writeBlobs(ctx, batch); err != nil {
+				return err
+			}
+			batch, size = nil, 0
 		}
-		crash.At("blob")
 	}
-	return nil
+	return s.writeBlobs(ctx, batch)
+}
+
+func (s *Store) writeBlobs(ctx context.Context, batch []blobRow) error {
+	if len(batch) == 0 {
+		return nil
+	}
+	defer crash.At("blobs")
+	return s.writer.WithContext(ctx).Clauses(clause.OnConflict{UpdateAll: true}).Create(&batch).Error
 }

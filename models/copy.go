@@ -14,9 +14,6 @@ import (
 	"regcap/internal/safefile"
 )
 
-// rowsAtOnce keeps an insert under either database's limit on parameters.
-const rowsAtOnce = 500
-
 // CopyTo copies the store, as it is at one moment, into an empty store of
 // either kind, in one transaction, and verifies the copy. Others may go on
 // writing meanwhile. The key is not copied.
@@ -35,7 +32,7 @@ func (s *Store) CopyTo(ctx context.Context, url string) (report *audit.Report, e
 	if err != nil {
 		return nil, err
 	}
-	return target.Verify(ctx, audit.Expected{})
+	return target.verify(ctx, audit.Expected{}, "")
 }
 
 func copyTables(ctx context.Context, from reader, to *Tx) error {

@@ -139,6 +139,11 @@ func (tx *Tx) SQL() *sql.Tx { return tx.db.Statement.ConnPool.(*sql.Tx) }
 // and before any later one starts. The work must be short.
 func (s *Store) Update(ctx context.Context, work func(*Tx) error) error {
 	return s.writer.WithContext(ctx).Transaction(func(db *gorm.DB) error {
+		if s.IsPostgres() { // or a machine that vanishes would keep the lock for hours
+			if err := db.Exec("SET LOCAL idle_in_transaction_session_timeout = '45s'").Error; err != nil {
+				return err
+			}
+		}
 		var head headRow
 		if err := db.Clauses(clause.Locking{Strength: clause.LockingStrengthUpdate}).Take(&head).Error; err != nil {
 			return fmt.Errorf("locking the log: %w", err)

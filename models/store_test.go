@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -100,6 +101,9 @@ func testBlobs(t *testing.T, empty emptyStore) {
 	if count != 3 || stored > 10_000 {
 		t.Errorf("%d blobs take %d bytes", count, stored)
 	}
+	execute(t, store, "UPDATE blobs SET content = substr(content, 2)")
+	must(t, store.Keep(t.Context(), blobs, slices.Collect(maps.Keys(blobs))...))
+	storetest.Whole(t, store) // mended, so that no new run rests on damage
 	wrong := snapshot.DigestOf([]byte("one thing"))
 	says(t, store.Keep(t.Context(), storetest.Blobs{wrong: []byte("another")}, wrong), "changed on its way")
 	_, err := store.Blob(t.Context(), wrong)

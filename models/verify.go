@@ -17,7 +17,12 @@ import (
 // signatures, the index of runs, the passwords, every blob, and the files under
 // out/ and engines/. Damage is in the report; the error is the surroundings'.
 func (s *Store) Verify(ctx context.Context, expected audit.Expected) (*audit.Report, error) {
-	v := &verifier{dir: s.dir, runs: map[audit.RunID]*audit.Status{}, users: map[string]audit.User{}}
+	return s.verify(ctx, expected, s.dir)
+}
+
+// verify leaves the workspace's files aside if dir is empty.
+func (s *Store) verify(ctx context.Context, expected audit.Expected, dir string) (*audit.Report, error) {
+	v := &verifier{dir: dir, runs: map[audit.RunID]*audit.Status{}, users: map[string]audit.User{}}
 	err := s.view(ctx, func(r reader) error {
 		v.reader = reader{r.db.WithContext(ctx)}
 		if err := v.checkLog(); err != nil {
@@ -207,9 +212,6 @@ func (v *verifier) checkSignatures(expected audit.Expected) error {
 		if err := v.checkCheckpoint(expected.Checkpoint); err != nil {
 			v.report.Found("the kept checkpoint: %v", err)
 		}
-	}
-	if _, err := loadKey(v.dir, v.keys.Current()); err != nil {
-		v.report.Caution("nothing can be signed here: %v", err)
 	}
 	return nil
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -30,16 +32,21 @@ func (v *verifier) checkContent(ctx context.Context) error {
 		progress.Report(ctx, "verifying", int64(i+1), int64(len(digests)))
 	}
 	v.report.Blobs = len(digests)
-	var engines []snapshot.Digest
+	engines := map[snapshot.Digest]bool{}
 	for _, status := range v.sealed {
 		sealed, err := v.checkRun(ctx, status, whole)
+		if err == nil && sealed != nil && v.dir != "" {
+			engines[sealed.Manifest.Engine.Executable] = true
+			err = v.checkCopies(sealed, status)
+		}
 		if err != nil {
 			return err
 		}
-		if sealed != nil && !slices.Contains(engines, sealed.Manifest.Engine.Executable) {
-			engines = append(engines, sealed.Manifest.Engine.Executable)
-		}
 	}
+	return v.checkInstallation(slices.Sorted(maps.Keys(engines)))
+}
+
+func (v *verifier) checkInstallation(engines []snapshot.Digest) error {
 	for _, engine := range engines {
 		path := audit.EnginePath(v.dir, engine)
 		found, err := v.checkFile(path, engine, "put back the executable with that digest")
@@ -48,6 +55,11 @@ func (v *verifier) checkContent(ctx context.Context) error {
 		}
 		if !found {
 			v.report.Caution("the executable %s is not kept here, so no bundle can include it", path)
+		}
+	}
+	if v.dir != "" && v.report.Key != "" {
+		if _, err := loadKey(v.dir, v.report.Key); err != nil {
+			v.report.Caution("nothing can be signed here: %v", err)
 		}
 	}
 	return nil
@@ -73,13 +85,24 @@ func (v *verifier) checkRun(ctx context.Context, status *audit.Status, whole map
 			v.report.Found("%s needs blob %s (%s), which is damaged", id, digest, sealed.Describe(digest))
 		}
 	}
+	return sealed, nil
+}
+
+// checkCopies does not mind a missing copy, which can be written again.
+func (v *verifier) checkCopies(sealed *audit.Sealed, status *audit.Status) error {
+	folder := sealed.Manifest.Run.Folder(v.dir)
 	for _, document := range sealed.Manifest.Documents {
-		path := filepath.Join(id.Folder(v.dir), document.Name)
-		if _, err := v.checkFile(path, document.Digest, "delete it, and 'regcap store publish' writes it again"); err != nil {
-			return nil, err
+		remedy := "'regcap store publish " + sealed.Manifest.Run.String() + "' writes it again"
+		if _, err := v.checkFile(filepath.Join(folder, document.Name), document.Digest, remedy); err != nil {
+			return err
 		}
 	}
-	return sealed, nil
+	// No damage, since an approval may have come in after this verification began.
+	approved := filepath.Join(folder, audit.ApprovedCopy)
+	if _, err := os.Stat(approved); err == nil && !status.State.Stands() {
+		v.report.Caution("%s exists, but the log has no such approval: check the store against the approver's receipt", approved)
+	}
+	return nil
 }
 
 func (v *verifier) checkFile(path string, want snapshot.Digest, remedy string) (found bool, err error) {

@@ -22,6 +22,9 @@ const (
 	ReportCSV      = "report.csv"
 )
 
+// ApprovedCopy is the report with a certificate of its sign-off. It is not sealed.
+const ApprovedCopy = "approved.pdf"
+
 // RunID is ENTITY/PERIOD/N. With no number it stands for the period, or for
 // the period's latest run.
 type RunID struct {

@@ -73,7 +73,8 @@ func (s *Sealed) Digests() []snapshot.Digest {
 	for _, document := range s.Manifest.Documents {
 		digests = append(digests, document.Digest)
 	}
-	return digests
+	slices.Sort(digests)
+	return slices.Compact(digests)
 }
 
 // Summary is the part of a seal that follows from the run's own content.

@@ -20,7 +20,6 @@ const (
 	figuresFile   = "figures.json"
 	modelFile     = "model.toml"
 	rulesFile     = "rules.toml"
-	approvedFile  = "approved.pdf"
 	engineFile    = "engine/regcap"
 )
 

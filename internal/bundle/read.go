@@ -278,7 +278,7 @@ func (b *Bundle) checkFiles() {
 		delete(unexplained, setFile(set))
 	}
 	for _, name := range slices.Sorted(maps.Keys(unexplained)) {
-		if name != readmeFile && name != logFile && name != figuresFile && (name != approvedFile || !b.Status.State.Stands()) {
+		if name != readmeFile && name != logFile && name != figuresFile && (name != audit.ApprovedCopy || !b.Status.State.Stands()) {
 			b.Report.Found("%s was added: it is no part of this run", name)
 		}
 	}

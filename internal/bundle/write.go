@@ -63,7 +63,7 @@ func Write(ctx context.Context, out io.Writer, from *jobs.Runner, id audit.RunID
 	w.addPages(sealed, status, key.Public, evidence)
 	w.addSealed(ctx, sealed)
 	if status.State.Stands() {
-		w.addBytes(approvedFile, func() ([]byte, error) { return from.ApprovedCopy(ctx, sealed, status) })
+		w.addBytes(audit.ApprovedCopy, func() ([]byte, error) { return from.ApprovedCopy(ctx, sealed, status) })
 	}
 	if options.WithEngine {
 		w.add(engineFile, func(file io.Writer) error {

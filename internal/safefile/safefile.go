@@ -3,6 +3,7 @@
 package safefile
 
 import (
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -38,12 +39,12 @@ func Fill(path string, mode fs.FileMode, fill func(io.Writer) error) error {
 		return err
 	}
 	sweep(dir)
-	partial, err := os.CreateTemp(dir, partialPrefix+"*")
+	partial, err := os.OpenFile(filepath.Join(dir, partialPrefix+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return err
 	}
 	defer os.Remove(partial.Name())
-	if err := errors.Join(fill(partial), partial.Chmod(mode), partial.Sync(), partial.Close()); err != nil {
+	if err := errors.Join(fill(partial), partial.Sync(), partial.Close()); err != nil {
 		return err
 	}
 	crash.At("rename:" + filepath.Base(path))
