@@ -1,0 +1,178 @@
+package ama
+
+import (
+	"context"
+
+	"regcap/internal/ama/joint"
+	"regcap/internal/dataset"
+	"regcap/internal/fault"
+	"regcap/internal/figure"
+	"regcap/internal/random"
+)
+
+// leastNoticeDays is the notice of cancellation that paragraph 678 asks for.
+const leastNoticeDays = 90
+
+// model is one calculation under way.
+type model struct {
+	Config
+	in               dataset.Inputs
+	opts             Options
+	level, tolerance float64
+	// basis states the horizon and the level in a label.
+	basis figure.Value
+	// history and external are nil where the model reads none.
+	history  *history
+	external *externalData
+	scopes   []*scope
+	units    []*unit
+	outcome  *joint.Outcome
+	findings []figure.Finding
+}
+
+// Compute gives the capital, ama.capital, and the steps that sum to it,
+// ama.step.*, with everything behind them.
+func Compute(ctx context.Context, cfg Config, in dataset.Inputs, opts Options) (*figure.Results, error) {
+	if err := cfg.Check(); err != nil {
+		return nil, err
+	}
+	m := &model{Config: cfg, in: in, opts: opts, level: valueOr(cfg.Level, defaultLevel), tolerance: valueOr(cfg.Tolerance, defaultTolerance)}
+	m.basis = figure.Say("ama.basis", cfg.Horizon.label(), givenPercent(m.level))
+	if err := m.readData(); err != nil {
+		return nil, err
+	}
+	if err := m.eachUnit(ctx, "fitting units", func(_ int, u *unit) error { return m.build(ctx, u) }); err != nil {
+		return nil, err
+	}
+	if err := m.join(ctx); err != nil {
+		return nil, err
+	}
+	r := m.report()
+	if opts.Validate {
+		if err := m.validate(ctx, r); err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+// readData forms the units and gives each its internal and external losses.
+func (m *model) readData() (err error) {
+	given := m.in.Set(string(dataset.Losses)) != nil
+	if !given && m.fitsLosses() {
+		return fault.AtKey("ama.units", "there is no loss data to fit the units to", "add [data.losses], or write each unit's laws with their parameters")
+	}
+	if given && m.readsLosses() {
+		if m.history, err = readHistory(valueOr(m.Years, defaultYears), m.in, m.opts); err != nil {
+			return err
+		}
+	}
+	if m.scopes, m.findings, err = m.layOut(m.history); err != nil {
+		return err
+	}
+	var names []string
+	for _, s := range m.scopes {
+		m.units, names = append(m.units, m.newUnit(s)), append(names, s.name)
+	}
+	var k checker
+	if k.references(m.Config, names); k.Err() != nil || m.External == nil {
+		return k.Err()
+	}
+	if m.external, err = readExternal(*m.External, m.in, m.scopes, m.history); err != nil {
+		return err
+	}
+	for _, u := range m.units {
+		m.external.assign(u)
+	}
+	return nil
+}
+
+func (m *model) build(ctx context.Context, u *unit) error {
+	if err := u.fitLaws(ctx, m); err != nil {
+		return err
+	}
+	if err := u.blendExternal(); err != nil {
+		return err
+	}
+	if err := u.measure(ctx, m); err != nil {
+		return err
+	}
+	return u.compare(ctx, m)
+}
+
+// eachUnit works on all cores, and reports the faults of every unit at once.
+func (m *model) eachUnit(ctx context.Context, task string, work func(i int, u *unit) error) error {
+	return each(ctx, task, len(m.units), func(i int) error { return work(i, m.units[i]) })
+}
+
+func each(ctx context.Context, task string, pieces int, work func(i int) error) error {
+	errs := make([]error, pieces)
+	err := random.Run(ctx, random.Job{Task: task, Paths: pieces, Block: 1}, func() func(random.Block) {
+		return func(b random.Block) { errs[b.First] = work(b.First) }
+	})
+	if err != nil {
+		return err
+	}
+	var faults fault.List
+	for _, err := range errs {
+		if other := faults.Absorb(err); other != nil {
+			return other
+		}
+	}
+	return faults.Err()
+}
+
+// join hands the units to dependence and insurance.
+func (m *model) join(ctx context.Context) (err error) {
+	units := make([]joint.Unit, len(m.units))
+	for i, u := range m.units {
+		units[i] = joint.Unit{Name: u.name, Scenarios: u.scenarios(m.Horizon.years())}
+		if u.hasOwnLosses() {
+			own, err := u.ownPart(u.laws, m.Horizon, stageControls)
+			if err != nil {
+				return err
+			}
+			units[i].Frequency, units[i].Severity = own.Frequency, own.Severity
+		}
+		if m.history != nil {
+			units[i].Monthly = u.monthly(m.history.window)
+		}
+	}
+	m.outcome, err = joint.Compute(ctx, m.Config.Config, units, joint.Settings{
+		Level: m.level, Years: m.Horizon.years(), Horizon: m.Horizon.label(), Tolerance: m.tolerance,
+		Seed: m.in.Seed, PeriodEnd: m.in.Period.Last(), Compare: true, Thorough: m.opts.Validate,
+		Rules: joint.Rules{ReliefCap: m.opts.InsuranceCap, NoticeDays: leastNoticeDays,
+			NoCreditDays: m.opts.HaircutFromDays, FullCreditDays: m.opts.HaircutFullDays},
+	})
+	return err
+}
+
+// report puts the figures and sections in the order in which they are read.
+func (m *model) report() *figure.Results {
+	r := &figure.Results{Currency: m.in.Currency, Headline: []string{"ama.capital"}}
+	m.showSummary(r)
+	r.Find(m.findings...)
+	if m.history != nil {
+		m.history.report(r, m.scopes, m.Threshold)
+	}
+	// The units' figures cite those of external data, whose section follows theirs.
+	elements := &figure.Results{}
+	if m.external != nil {
+		m.showExternal(elements)
+	}
+	if len(m.Scenarios) > 0 {
+		elements.Show("ama.scenarios", figure.Say("ama.scenarios.title"), append([]figure.Block{
+			figure.Paragraph(figure.Say("ama.scenarios.intro")), figure.List("ama.step.scenarios")}, m.showScenarios(elements)...)...)
+	}
+	if len(m.Controls) > 0 {
+		elements.Show("ama.controls", figure.Say("ama.controls.title"), append([]figure.Block{
+			figure.Paragraph(figure.Say("ama.controls.intro")), figure.List("ama.step.controls")}, m.showControls(elements)...)...)
+	}
+	for _, u := range m.units {
+		m.showUnit(r, u)
+	}
+	r.Merge(elements)
+	r.Merge(m.outcome.Results)
+	m.showAllocation(r)
+	return r
+}

@@ -1,0 +1,154 @@
+package ama
+
+import (
+	"context"
+	"slices"
+
+	"regcap/internal/compound"
+	"regcap/internal/dataset"
+	"regcap/internal/fault"
+	"regcap/internal/figure"
+	"regcap/internal/fit"
+)
+
+// chartTolerance is finer than a line on a page.
+const chartTolerance = 5e-3
+
+// draw plots the law of the unit's total.
+func (u *unit) draw(ctx context.Context, m *model, parts []compound.Part) error {
+	law, err := compound.NewLaw(ctx, parts, chartTolerance)
+	if _, beyondReach := fault.In(err); beyondReach {
+		return nil // the figures stand without their picture
+	}
+	if err != nil {
+		return err
+	}
+	body := law.Chart(figure.Say("ama.unit.chart", m.Horizon.label()), u.result.Marks()...)
+	tail := law.TailChart(figure.Say("ama.unit.tail_chart", m.Horizon.label()), u.result.Marks()...)
+	body.Half, tail.Half = true, true
+	u.chart = []figure.Block{body.Block(), tail.Block()}
+	return nil
+}
+
+func (m *model) rowsOf(u *unit) []figure.Selector {
+	if m.history == nil {
+		return nil
+	}
+	return selectCells(u.cells, m.history.window)
+}
+
+func (m *model) showUnit(r *figure.Results, u *unit) {
+	data := m.addUnitData(r, u)
+	laws := m.addUnitLaws(r, u, data)
+	steps := m.addUnitSteps(r, u)
+	blocks := []figure.Block{figure.List(slices.Concat(m.addUnitMeasures(r, u, laws, steps), data)...)}
+	if len(steps) > 1 {
+		blocks = append(blocks, figure.List(steps...))
+	}
+	for _, id := range laws {
+		law, _ := r.Figure(id)
+		blocks = append(blocks, figure.Paragraph(figure.Say("ama.unit.law", law.Label, law.Value)))
+	}
+	blocks = append(blocks, u.chart...)
+	if u.severity != nil {
+		blocks = slices.Concat(blocks, []figure.Block{figure.Heading(figure.Say("ama.column.severity"))}, u.severity.Tables(u.id("severity")), u.severity.Charts())
+	}
+	if u.frequency != nil {
+		blocks = slices.Concat(blocks, []figure.Block{figure.Heading(figure.Say("ama.unit.counts", perLabel(u.settings.Per)))},
+			u.frequency.Tables(u.id("frequency")), u.frequency.Charts())
+	}
+	r.Show("ama.unit."+u.name, figure.Say("ama.unit.title", u.label()), blocks...)
+	r.Find(figure.About(figure.Say("ama.unit.title", u.label()), u.findings)...)
+}
+
+func perLabel(per fit.Period) figure.Value { return figure.Say("ama.per." + string(per)) }
+
+func (m *model) addUnitData(r *figure.Results, u *unit) []string {
+	if m.history == nil || len(u.cells) == 0 {
+		return nil
+	}
+	threshold := figure.Figure{ID: u.id("threshold"), Label: figure.Say("ama.unit.threshold", u.label()), Value: givenMoney(u.threshold),
+		Formula: figure.Say("ama.unit.threshold.formula", givenMoney(u.booked)), Rule: "Basel II, paragraph 673"}
+	if m.history.prices.given() {
+		threshold.Formula, threshold.Inputs = figure.Say("ama.unit.threshold.restated", givenMoney(u.booked)), []string{"ama.price_factor"}
+	}
+	counted := func(suffix string, label, value, formula figure.Value) string {
+		return r.Add(figure.Figure{ID: u.id(suffix), Label: label, Value: value, Formula: formula, Rule: ruleData,
+			Inputs: []string{threshold.ID, "ama.window.from"}, Rows: m.rowsOf(u)})
+	}
+	total := 0.0
+	for _, amount := range u.evidence.amounts {
+		total += amount
+	}
+	return []string{
+		counted("losses", figure.Say("ama.unit.losses", u.label()), figure.Count(len(u.losses)), figure.Say("ama.losses.formula")),
+		counted("total", figure.Say("ama.unit.total", u.label()), figure.Money(total), figure.Say("ama.unit.total.formula")),
+		r.Add(threshold),
+	}
+}
+
+// addUnitLaws returns the ids of the unit's laws, in the notation.
+func (m *model) addUnitLaws(r *figure.Results, u *unit, data []string) []string {
+	if !u.hasOwnLosses() {
+		return nil
+	}
+	frequency := figure.Figure{ID: u.id("frequency"), Label: figure.Say("ama.unit.frequency", u.label(), perLabel(u.settings.Per)),
+		Value: figure.Text(u.laws.frequency.String()), Formula: fromKey(u.key() + ".frequency")}
+	if u.frequency != nil {
+		fitted := u.frequency.AddFigures(r, fit.Report{Prefix: frequency.ID, Rows: m.rowsOf(u)})
+		frequency.Formula, frequency.Inputs = figure.Say("ama.unit.frequency.formula"), append(fitted[1:], data[0])
+	}
+	severity := figure.Figure{ID: u.id("severity"), Label: figure.Say("ama.unit.severity", u.label()),
+		Value: figure.Text(u.laws.recorded.String()), Formula: fromKey(u.key() + ".severity")}
+	if u.severity != nil {
+		fitted := u.severity.AddFigures(r, fit.Report{Prefix: severity.ID, Rows: m.rowsOf(u)})
+		severity.Formula, severity.Inputs = figure.Say("ama.unit.severity.formula"), slices.Concat(fitted[1:], data)
+	}
+	ids := []string{r.Add(frequency), r.Add(severity)}
+	if u.blend.changes() {
+		ids = append(ids, r.Add(figure.Figure{ID: u.id("external.severity"), Label: figure.Say("ama.unit.blended", u.label()),
+			Value: figure.Text(u.laws.blended.String()), Formula: figure.Say("ama.unit.blended." + u.blend.method), Rule: ruleExternal,
+			Inputs: append([]string{severity.ID, "ama.external.used"}, m.external.scaling.factorIDs...),
+			Rows:   []figure.Selector{{Set: string(dataset.ExternalLosses)}}}))
+	}
+	return ids
+}
+
+// addUnitSteps gives what each element that the unit uses adds to its VaR.
+func (m *model) addUnitSteps(r *figure.Results, u *unit) (ids []string) {
+	var scenarios []string
+	for _, name := range sortedKeys(m.Scenarios) {
+		if m.Scenarios[name].Unit == u.name {
+			scenarios = append(scenarios, "ama.scenario."+name+".rate", "ama.scenario."+name+".severity")
+		}
+	}
+	inputs := [stageCount][]string{{u.id("frequency"), u.id("severity")}, {u.id("external.severity")}, scenarios, {u.id("control_factor")}}
+	var before compound.Estimate
+	for stage, name := range stageNames {
+		after := u.widened(u.stages[stage])
+		if u.uses(stage) {
+			ids = append(ids, r.Add(figure.Figure{ID: u.id("step." + name), Inputs: inputs[stage],
+				Label:   figure.Say("ama.unit.step", u.label(), figure.Say("ama.step."+name), m.basis),
+				Value:   modelledMoney(printed(after.Value).Sub(printed(before.Value)), after.Error+before.Error),
+				Formula: figure.Say("ama.unit.step.formula", figure.Money(after.Value), figure.Money(before.Value))}))
+		}
+		before = after
+	}
+	return ids
+}
+
+func (m *model) addUnitMeasures(r *figure.Results, u *unit, laws, steps []string) []string {
+	measures, horizon := u.result.Levels[0], m.Horizon.label()
+	add := func(suffix string, label, value, formula figure.Value, inputs ...string) string {
+		return r.Add(figure.Figure{ID: u.id(suffix), Label: label, Value: value, Formula: formula, Inputs: inputs})
+	}
+	ul := measures.UL
+	ul.Error = u.widened(measures.VaR).Error + u.widened(u.result.Mean).Error
+	return []string{
+		r.Add(figure.Figure{ID: u.id("var"), Label: figure.Say("ama.unit.var", u.label(), m.basis), Value: u.money(measures.VaR),
+			Formula: figure.Say("ama.unit.var.formula"), Rule: ruleSoundness, Inputs: steps}),
+		add("mean", figure.Say("ama.unit.mean", u.label(), horizon), u.money(u.result.Mean), figure.Say("ama.unit.mean.formula"), laws...),
+		add("ul", figure.Say("ama.unit.ul", u.label(), m.basis), ul.Money(), figure.Say("ama.unit.ul.formula"), u.id("var"), u.id("mean")),
+		add("tce", figure.Say("ama.unit.tce", u.label(), m.basis), u.money(measures.TCE), figure.Say("ama.unit.tce.formula"), u.id("var"), u.id("mean")),
+	}
+}
