@@ -50,7 +50,7 @@ func Read(set *dataset.Set, settings Settings, period calendar.Month) (*Triangle
 		return nil, err
 	}
 	steps := []func(){
-		func() { r.leaveOutBefore(settings.FirstOrigin) },
+		func() { r.leaveOutBefore(string(settings.FirstOrigin)) },
 		func() { r.measureOrigins(settings.Per) },
 		r.measureDevelopments,
 		func() { r.cutAt(period) },

@@ -24,12 +24,21 @@ type Settings struct {
 	// Per is "year" or "quarter", for origins whose labels do not show which.
 	Per string `toml:"per"`
 	// FirstOrigin leaves the origins before it out.
-	FirstOrigin     string   `toml:"first_origin"`
+	FirstOrigin     Label    `toml:"first_origin"`
 	TailFactor      *float64 `toml:"tail_factor"`
 	ExtrapolateTail bool     `toml:"extrapolate_tail"`
 	// Inflation is the yearly rise in future payments.
 	Inflation    float64 `toml:"inflation"`
 	Replications *int    `toml:"replications"`
+}
+
+// Label is an origin as it is written, which in a model file may be a number or a date.
+type Label string
+
+// UnmarshalText keeps the text.
+func (l *Label) UnmarshalText(text []byte) error {
+	*l = Label(text)
+	return nil
 }
 
 // Check lists the settings' faults. key turns a setting's name into what the

@@ -86,7 +86,7 @@ func (t *Triangle) Restate(index *dataset.Set, today calendar.Month) error {
 	level := func(month calendar.Month) float64 {
 		value, known := prices.On(month.Last())
 		if !known {
-			faults.Add(index.Fault(fmt.Sprintf("the index has no value on %s or in the year before it", month.Last()), "add one, since data."+t.set.Name+" is restated by it"))
+			faults.Add(index.Fault(fmt.Sprintf("the index has no value on %s or in the year before it", month.Last()), "add one, since the triangle is restated by it"))
 		}
 		return value
 	}
