@@ -3,7 +3,6 @@ package ama
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"regcap/internal/compound"
@@ -122,7 +121,7 @@ func (u *unit) blendExternal() error {
 	}
 	law, fitted, err := u.blend.combine(u.evidence, u.severity.Best, nil)
 	usable := len(atOrAbove(u.evidence.external, u.blend.from(u.threshold)))
-	if _, unfit := fault.In(err); unfit || usable == 0 {
+	if isFault(err) || usable == 0 {
 		u.findings = append(u.findings, figure.Warning("external-not-fitted", figure.Say("ama.finding.external_not_fitted", figure.Count(usable))))
 		return nil
 	}
@@ -170,7 +169,7 @@ func (u *unit) compare(ctx context.Context, m *model) error {
 	u.blend.alternatives = make([]figure.Value, len(comparisons))
 	for i, c := range comparisons {
 		found, err := u.comparedVaR(ctx, m, c)
-		if _, unfit := fault.In(err); err != nil && !unfit {
+		if err != nil && !isFault(err) {
 			return err
 		}
 		if err == nil {
@@ -221,7 +220,7 @@ func (u *unit) fitAtOwnThresholds() (dist.Severity, error) {
 
 // empiricalVaR resamples the monthly counts and the amounts.
 func (u *unit) empiricalVaR(ctx context.Context, m *model, how combination) (compound.Estimate, error) {
-	none := compound.Estimate{Value: math.NaN()}
+	var none compound.Estimate
 	counts, err := m.history.window.bin(u.evidence.dates, fit.Month)
 	if err != nil {
 		return none, err

@@ -33,12 +33,8 @@ type model struct {
 // Compute gives the capital, ama.capital, and the steps that sum to it,
 // ama.step.*, with everything behind them.
 func Compute(ctx context.Context, cfg Config, in dataset.Inputs, opts Options) (*figure.Results, error) {
-	if err := cfg.Check(); err != nil {
-		return nil, err
-	}
-	m := &model{Config: cfg, in: in, opts: opts, level: valueOr(cfg.Level, defaultLevel), tolerance: valueOr(cfg.Tolerance, defaultTolerance)}
-	m.basis = figure.Say("ama.basis", cfg.Horizon.label(), givenPercent(m.level))
-	if err := m.readData(); err != nil {
+	m, err := open(cfg, in, opts)
+	if err != nil {
 		return nil, err
 	}
 	if err := m.eachUnit(ctx, "fitting units", func(_ int, u *unit) error { return m.build(ctx, u) }); err != nil {
@@ -54,6 +50,41 @@ func Compute(ctx context.Context, cfg Config, in dataset.Inputs, opts Options) (
 		}
 	}
 	return r, nil
+}
+
+// CheckData gives the faults and findings of the data, and fits nothing.
+func CheckData(cfg Config, in dataset.Inputs, opts Options) ([]figure.Finding, error) {
+	m, err := open(cfg, in, opts)
+	if err != nil {
+		return nil, err
+	}
+	var faults fault.List
+	for _, u := range m.units {
+		if len(u.losses) == 0 && u.settings.isFitted() && !u.hasScenarios() {
+			faults.Add(u.cannotBeFitted(noLosses))
+		}
+	}
+	r := &figure.Results{}
+	if m.showData(r); m.external != nil {
+		r.Find(m.external.findings()...)
+	}
+	return r.Findings, faults.Err()
+}
+
+func open(cfg Config, in dataset.Inputs, opts Options) (*model, error) {
+	if err := cfg.Check(); err != nil {
+		return nil, err
+	}
+	m := &model{Config: cfg, in: in, opts: opts, level: valueOr(cfg.Level, defaultLevel), tolerance: valueOr(cfg.Tolerance, defaultTolerance)}
+	m.basis = figure.Say("ama.basis", cfg.Horizon.label(), givenPercent(m.level))
+	return m, m.readData()
+}
+
+func (m *model) showData(r *figure.Results) {
+	r.Find(m.findings...)
+	if m.history != nil {
+		m.history.report(r, m.scopes, m.Threshold)
+	}
 }
 
 // readData forms the units and gives each its internal and external losses.
@@ -151,10 +182,7 @@ func (m *model) join(ctx context.Context) (err error) {
 func (m *model) report() *figure.Results {
 	r := &figure.Results{Currency: m.in.Currency, Headline: []string{"ama.capital"}}
 	m.showSummary(r)
-	r.Find(m.findings...)
-	if m.history != nil {
-		m.history.report(r, m.scopes, m.Threshold)
-	}
+	m.showData(r)
 	// The units' figures cite those of external data, whose section follows theirs.
 	elements := &figure.Results{}
 	if m.external != nil {

@@ -143,10 +143,10 @@ func (e *event) judge(w window, lines []string) fate {
 	return fateUsed
 }
 
-// underAMA applies partial use. No formula covers corporate items or losses
-// with no line, so they stay.
+// underAMA applies partial use. A loss with no line is not known to be another
+// approach's, so it stays.
 func underAMA(c cell, lines []string) bool {
-	return len(lines) == 0 || slices.Contains(lines, c.line()) || !slices.Contains(dataset.BusinessLines, c.line())
+	return len(lines) == 0 || slices.Contains(lines, c.line()) || c.line() == ""
 }
 
 // history is the entity's own losses, whether used or not.

@@ -23,14 +23,20 @@ func (d *externalData) report(r *figure.Results, units []*unit) []figure.Block {
 	blocks := []figure.Block{figure.Paragraph(intro), d.account(r, units), d.statistics(units)}
 	blocks = append(blocks, d.outliers()...)
 	blocks = append(blocks, d.scaling.report(r)...)
-	for _, category := range d.unmappedCategories() {
-		r.Find(figure.Warning("unmapped-category", figure.Say("ama.finding.unmapped", figure.Text(category.name),
+	r.Find(d.findings()...)
+	return blocks
+}
+
+func (d *externalData) findings() (findings []figure.Finding) {
+	categories := d.unmappedCategories()
+	for _, category := range categories[:min(len(categories), longestList)] {
+		findings = append(findings, figure.Warning("unmapped-category", figure.Say("ama.finding.unmapped", figure.Text(category.name),
 			figure.Count(d.unmapped[category]), figure.Text("ama.external."+category.column+"s"))))
 	}
 	for _, name := range d.scaling.ignored {
-		r.Find(figure.Warning("external-unscaled", figure.Say("ama.finding.unscaled", figure.Text(name), figure.Text("ama.external."+name))))
+		findings = append(findings, figure.Warning("external-unscaled", figure.Say("ama.finding.unscaled", figure.Text(name), figure.Text("ama.external."+name))))
 	}
-	return blocks
+	return findings
 }
 
 func (d *externalData) setAside() []*externalLoss {

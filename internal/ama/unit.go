@@ -1,6 +1,7 @@
 package ama
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -92,11 +93,12 @@ func (u *unit) wasFitted() bool    { return u.frequency != nil || u.severity != 
 // unless scenarios speak for it.
 func (u *unit) fitLaws(ctx context.Context, m *model) error {
 	err := u.fitAs(ctx, m, u.settings.Frequency, u.settings.Severity)
-	if _, unfit := fault.In(err); !unfit {
+	why, unfit := fault.In(err)
+	if !unfit {
 		return err
 	}
 	if !u.hasScenarios() {
-		return u.cannotBeFitted(err)
+		return u.cannotBeFitted(why.Faults[0])
 	}
 	u.laws, u.frequency, u.severity, u.findings = laws{}, nil, nil, nil
 	if len(u.losses) == 0 {
@@ -111,25 +113,23 @@ func (u *unit) fitLaws(ctx context.Context, m *model) error {
 		severity = dist.Spec{Name: "empirical"}
 	}
 	if len(u.losses) >= ownUnitFrom || u.fitAs(ctx, m, frequency, severity) != nil {
-		return u.cannotBeFitted(err)
+		return u.cannotBeFitted(why.Faults[0])
 	}
 	u.findings = append(u.findings, figure.Warning("unit-not-fitted", figure.Say("ama.finding.resampled", figure.Count(len(u.losses)))))
 	return nil
 }
 
-func (u *unit) cannotBeFitted(err error) error {
-	return fault.Amend(err, func(f *fault.Fault) {
-		f.Cause = fmt.Sprintf("the unit %s cannot be fitted to the losses in its window (%d at or above the threshold): %s", u.name, len(u.losses), f.Cause)
-		f.Remedy = "pool it with another unit, fix its law by writing it with its parameters, or add a scenario"
-		if f.Key == "" {
-			f.Key = u.key()
-		}
-	})
+var noLosses = fault.New("there is nothing to fit", "")
+
+func (u *unit) cannotBeFitted(why fault.Fault) fault.Fault {
+	return fault.AtKey(cmp.Or(why.Key, u.key()),
+		fmt.Sprintf("the unit %s cannot be fitted to its losses (%d in the window, at or above the threshold): %s", u.name, len(u.losses), why.Cause),
+		"pool it with another unit, fix its law by writing it with its parameters, or add a scenario")
 }
 
 func (u *unit) fitAs(ctx context.Context, m *model, frequency, severity dist.Spec) error {
 	if len(u.losses) == 0 && (!frequency.Written() || !severity.Written()) {
-		return fault.AtKey(u.key(), "there is none", "")
+		return noLosses
 	}
 	options := fit.Options{Rank: u.settings.RankBy, Seed: m.in.Seed, Risk: "ama.unit." + u.name}
 	if m.opts.Validate {

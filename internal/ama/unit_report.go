@@ -6,7 +6,6 @@ import (
 
 	"regcap/internal/compound"
 	"regcap/internal/dataset"
-	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/fit"
 )
@@ -17,7 +16,7 @@ const chartTolerance = 5e-3
 // draw plots the law of the unit's total.
 func (u *unit) draw(ctx context.Context, m *model, parts []compound.Part) error {
 	law, err := compound.NewLaw(ctx, parts, chartTolerance)
-	if _, beyondReach := fault.In(err); beyondReach {
+	if isFault(err) {
 		return nil // the figures stand without their picture
 	}
 	if err != nil {
