@@ -28,7 +28,9 @@ func estimateCounts(spec dist.Spec, t tally, moments bool) (*FrequencyFit, error
 		return nil, err
 	}
 	_, isPoisson := f.Law.(dist.Poisson)
-	f.AtBoundary = isPoisson && spec.Name != "poisson"
+	if isPoisson && spec.Name != "poisson" {
+		f.AtBoundary, f.limit = true, "poisson"
+	}
 	f.Notation, f.logLik = f.Law.String(), t.logLik(f.Law)
 	for _, parameter := range countParameters(f.Law) {
 		_, parameter.Given = spec.Number(parameter.Name)

@@ -27,6 +27,7 @@ func cellsOf(law dist.Frequency, t tally) []cell {
 	stride := (hi-lo)/mostCells + 1
 	cells := make([]cell, (hi-lo+stride-1)/stride+2)
 	last := len(cells) - 1
+	a, b, recursive := law.Panjer()
 	for i := range cells[:last] {
 		c := &cells[i]
 		c.top = lo + i*stride
@@ -34,6 +35,8 @@ func cellsOf(law dist.Frequency, t tally) []cell {
 		case i == 0:
 			c.cdf = law.CDF(c.top)
 			c.chance = c.cdf
+		case stride == 1 && recursive && i > 1 && cells[i-1].chance > 1e-200:
+			c.chance = max(a+b/float64(c.top), 0) * cells[i-1].chance
 		case stride == 1:
 			c.chance = dist.PMF(law, c.top)
 		case cells[i-1].cdf < 0.5:
@@ -106,7 +109,7 @@ func (f *FrequencyFit) measure(t tally) {
 
 func (f *FrequencyFit) test(ctx context.Context, t tally, options Options) (err error) {
 	draw := countSampler(f.Law, int(math.Round(t.n)))
-	f.pValues, err = bootstrap(ctx, options, f.Name, *f.distances, func(stream *random.Stream) (distances, bool) {
+	once := func(stream *random.Stream) (distances, bool) {
 		sample := newTally(draw(stream))
 		if !(sample.mean > 0) {
 			return distances{}, false
@@ -116,7 +119,8 @@ func (f *FrequencyFit) test(ctx context.Context, t tally, options Options) (err 
 			return distances{}, false
 		}
 		return measureCounts(again.Law, sample), true
-	})
+	}
+	f.pValues, err = bootstrap(ctx, options, f.Name, *f.distances, func() replicate { return once })
 	return err
 }
 

@@ -75,6 +75,7 @@ func fitFamily(spec dist.Spec, p *points, warm []float64) (*SeverityFit, error) 
 	f := newSeverityFit(spec, p, free)
 	f.AtBoundary, f.logLik, f.warm, f.family = found.atBoundary, found.logLik, found.at, found.family
 	if found.family != spec.Name {
+		f.limit = found.family
 		parameters, _ = givenParameters(dist.Spec{Name: found.family})
 	}
 	return f, f.settle(found.family, parameters, found.values)

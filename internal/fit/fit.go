@@ -118,6 +118,8 @@ type Estimate struct {
 	AtBoundary bool
 	Findings   []figure.Finding
 
+	// limit names the family of the law, where it is not the one asked for.
+	limit string
 	// points is the size of the sample that the likelihood is of.
 	points float64
 	free   int

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -48,47 +47,56 @@ func (f *SeverityFit) addStandardErrors() {
 	}
 }
 
-// logSurvivals are each loss's, given its threshold, from the largest chance down.
-func logSurvivals(law dist.Severity, p *points) []float64 {
-	logS := make([]float64, len(p.x))
-	for i, x := range p.x {
-		logS[i] = law.LogSurvival(x)
-	}
-	for i, floor := range p.floors {
-		logS[i] -= law.LogSurvival(floor)
-	}
-	descending := func(a, b float64) int { return cmp.Compare(b, a) }
-	if !slices.IsSortedFunc(logS, descending) {
-		slices.SortFunc(logS, descending)
-	}
-	return logS
+// ruler measures samples of one size, and keeps its space between them.
+type ruler struct {
+	// apply is each or sweep.
+	apply                  func(f func(float64) float64, in, out []float64)
+	logS, survival, logCDF []float64
+}
+
+func newRuler(n int, apply func(f func(float64) float64, in, out []float64)) ruler {
+	return ruler{apply, make([]float64, n), make([]float64, n), make([]float64, n)}
 }
 
 // measureLosses compares a law that starts at the threshold with the losses.
 func measureLosses(law dist.Severity, p *points) distances {
-	return measureSorted(logSurvivals(law, p))
+	return newRuler(len(p.x), each).measure(law, p)
 }
 
-func measureSorted(logS []float64) distances {
+// measure works on each loss's chance of being exceeded, given its threshold.
+func (r ruler) measure(law dist.Severity, p *points) distances {
+	if p.floors == nil {
+		r.apply(law.LogSurvival, p.sorted(), r.logS)
+	} else {
+		for i, floor := range p.floors {
+			r.logS[i] = law.LogSurvival(p.x[i]) - law.LogSurvival(floor)
+		}
+		slices.Sort(r.logS)
+		slices.Reverse(r.logS)
+	}
+	r.apply(math.Exp, r.logS, r.survival)
+	r.apply(func(logS float64) float64 { return math.Log(-math.Expm1(logS)) }, r.logS, r.logCDF)
+	return r.distances()
+}
+
+func (r ruler) distances() distances {
+	logS := r.logS
 	n := float64(len(logS))
 	cells := make([]float64, max(min(int(2*math.Pow(n, 0.4)), len(logS)/5), 2))
 	var ks, ad, upper, msd, tied float64
+	step := 1 / n
 	for i, l := range logS {
-		s := math.Exp(l)
-		cdf, below := 1-s, float64(i)
-		if cdf < 1e-4 {
-			cdf = -math.Expm1(l)
-		}
-		if gap := math.Abs(cdf-(below+0.5)/n) + 0.5/n; gap > ks {
+		cdf, below := 1-r.survival[i], float64(i)
+		if gap := math.Abs(cdf-(below+0.5)*step) + step/2; gap > ks {
 			ks = gap
 		}
 		above := 2*(n-below) - 1
-		ad += (2*below+1)*math.Log(cdf) + above*l
-		upper += 2*l + above/(n*s)
+		ad += (2*below+1)*r.logCDF[i] + above*l
+		upper += 2*l + above*step/r.survival[i]
 		cells[min(max(int(cdf*float64(len(cells))), 0), len(cells)-1)]++
 		// The empirical CDF at a tied value counts the whole tie.
 		if tied++; i == len(logS)-1 || logS[i+1] != l {
-			gap := cdf - (below+1)/n
+			gap := cdf - (below+1)*step
 			msd, tied = msd+tied*gap*gap, 0
 		}
 	}
@@ -113,36 +121,36 @@ func (d distances) finiteOrInf() distances {
 func (f *SeverityFit) test(ctx context.Context, options Options) (err error) {
 	g := f.judged()
 	law := g.lawOfSample()
-	f.pValues, err = bootstrap(ctx, options, f.Name, *f.distances, func(stream *random.Stream) (distances, bool) {
-		p := drawLike(g.data, law, stream)
-		again, err := g.refit(p)
-		if err != nil {
-			return distances{}, false
+	f.pValues, err = bootstrap(ctx, options, f.Name, *f.distances, func() replicate {
+		r, x := newRuler(len(g.data.x), sweep), make([]float64, len(g.data.x))
+		return func(stream *random.Stream) (distances, bool) {
+			p := drawLike(g.data, law, stream, r.survival, x)
+			again, err := g.refit(p)
+			if err != nil {
+				return distances{}, false
+			}
+			return r.measure(again.lawOfSample(), p), true
 		}
-		return measureLosses(again.lawOfSample(), p), true
 	})
 	return err
 }
 
-// drawLike draws as many losses, with the same thresholds. With one threshold
-// they come out sorted, as the partial sums of exponential spacings do.
-func drawLike(p *points, law dist.Severity, stream *random.Stream) *points {
-	x := make([]float64, len(p.x))
-	stream.Uniforms(x)
+// drawLike draws into x as many losses, with the same thresholds. With one
+// threshold they come out sorted, as the sums of exponential spacings do.
+func drawLike(p *points, law dist.Severity, stream *random.Stream, chances, x []float64) *points {
+	stream.Uniforms(chances)
 	if p.floors != nil {
 		for i, floor := range p.floors {
-			x[i] = max(law.InverseSurvival(x[i]*law.Survival(floor)), floor)
+			x[i] = max(law.InverseSurvival(chances[i]*law.Survival(floor)), floor)
 		}
 	} else {
 		var sum float64
-		for i := len(x) - 1; i >= 0; i-- {
-			sum -= math.Log(x[i])
-			x[i] = sum
+		for i, u := range slices.Backward(chances) {
+			sum -= math.Log(u)
+			chances[i] = sum
 		}
-		sum += stream.Exponential()
-		for i := range x {
-			x[i] = law.InverseSurvival(x[i] / sum)
-		}
+		share := 1 / (sum + stream.Exponential())
+		sweep(func(sum float64) float64 { return law.InverseSurvival(sum * share) }, chances, x)
 	}
 	for i := range x {
 		if x[i] < 1e-100 {
@@ -154,12 +162,16 @@ func drawLike(p *points, law dist.Severity, stream *random.Stream) *points {
 	return newPoints(x, p.floors, p.floor, p.ceiling)
 }
 
+// replicate draws one sample, refits it and measures it, if it can be fitted.
+type replicate func(*random.Stream) (distances, bool)
+
 // bootstrap gives the share of replicates that lie as far from their own fits,
 // counting the sample as one. It is nil if most of them could not be fitted.
-func bootstrap(ctx context.Context, options Options, name string, observed distances, replicate func(*random.Stream) (distances, bool)) (*distances, error) {
+func bootstrap(ctx context.Context, options Options, name string, observed distances, newWorker func() replicate) (*distances, error) {
 	key := random.NewKey(options.Seed, "fit."+options.Risk).Sub(name)
 	var results [Replicates]*distances
 	err := random.Run(ctx, random.Job{Task: "testing " + name, Paths: Replicates, Block: 1}, func() func(random.Block) {
+		replicate := newWorker()
 		return func(b random.Block) {
 			stream := key.Path(b.First)
 			if d, ok := replicate(&stream); ok {

@@ -14,6 +14,9 @@ import (
 // the standard deviation of the losses' logarithms.
 const sigmaFloor = 0.05
 
+// deepest is how many sigmas a component's mu may lie beyond a bound.
+const deepest = 30
+
 // component is a normal law of the standardised logarithm.
 type component struct {
 	weight, mu, sigma float64
@@ -125,20 +128,35 @@ func (m mixture) start(shares []float64) []float64 {
 	}
 	var at []float64
 	for _, c := range parts {
-		at = append(at, math.Log(c.weight/parts[0].weight), c.mu, math.Sqrt(math.Log(c.sigma/sigmaFloor)))
+		place := c.mu
+		if lowest := m.lowestMu(c.sigma); isFinite(lowest) {
+			height := max(c.mu-lowest, 0.01)
+			place = lowest + (height+math.Sqrt(height*(height+4)))/2
+		}
+		at = append(at, math.Log(c.weight/parts[0].weight), place, math.Sqrt(math.Log(c.sigma/sigmaFloor)))
 	}
 	return at[1:]
 }
 
-// components reads coordinates: for each, its log-odds against the first, its
-// mean, and a root that is zero at the floor of sigma.
-func components(at []float64) []component {
+// lowestMu keeps a component from sinking so far below the threshold that what
+// is left of it is narrower than the floor, or a Pareto law already.
+func (m mixture) lowestMu(sigma float64) float64 {
+	return m.floor - sigma/(1.0/deepest+sigmaFloor/sigma)
+}
+
+// components reads coordinates: for each, its log-odds against the first, and two
+// that give mu and sigma and that turn back smoothly at their bounds.
+func (m mixture) components(at []float64) []component {
 	at = append([]float64{0}, at...)
 	var parts []component
 	var total float64
 	for part := range slices.Chunk(at, 3) {
-		parts = append(parts, component{math.Exp(part[0]), part[1], sigmaFloor * math.Exp(part[2]*part[2])})
-		total += math.Exp(part[0])
+		c := component{math.Exp(part[0]), part[1], sigmaFloor * math.Exp(part[2]*part[2])}
+		if lowest := m.lowestMu(c.sigma); isFinite(lowest) {
+			d := math.Abs(c.mu - lowest)
+			c.mu = lowest + d*d/(1+d)
+		}
+		parts, total = append(parts, c), total+c.weight
 	}
 	for j := range parts {
 		parts[j].weight /= total
@@ -146,15 +164,17 @@ func components(at []float64) []component {
 	return parts
 }
 
+// spread is about the standard deviation of what the bounds leave of a component.
+func (m mixture) spread(c component) float64 {
+	return c.sigma / max(1, (m.floor-c.mu)/c.sigma, (c.mu-m.ceiling)/c.sigma)
+}
+
 // solve lets Newton's method finish what EM, which crawls near the top, began.
 func (m mixture) solve(count int, warm []float64) summit {
 	f := func(at []float64) float64 {
-		parts := components(at)
-		for _, c := range parts {
-			// A component that sinks further below the threshold is a Pareto law already.
-			if max(m.floor-c.mu, c.mu-m.ceiling) > 30*c.sigma {
-				return -inf
-			}
+		parts := m.components(at)
+		if slices.ContainsFunc(parts, func(c component) bool { return c.mu-m.ceiling > deepest*c.sigma }) {
+			return -inf
 		}
 		return m.expect(parts, nil)
 	}
@@ -165,12 +185,15 @@ func (m mixture) solve(count int, warm []float64) summit {
 			starts = append(starts, m.start(shares))
 		}
 	}
-	top := climbBest(f, starts, 3)
-	narrowest := slices.MinFunc(components(top.at), func(a, b component) int { return cmp.Compare(a.sigma, b.sigma) })
-	if m.refine(0.5 / narrowest.sigma) {
-		top = climb(f, top.at)
+	for top := climbBest(f, starts, 3); ; top = climb(f, top.at) {
+		narrowest := inf
+		for _, c := range m.components(top.at) {
+			narrowest = min(narrowest, m.spread(c))
+		}
+		if !m.refine(0.5 / narrowest) {
+			return top
+		}
 	}
-	return top
 }
 
 func fitMixture(spec dist.Spec, count int, p *points, warm []float64) (*SeverityFit, error) {
@@ -179,12 +202,13 @@ func fitMixture(spec dist.Spec, count int, p *points, warm []float64) (*Severity
 		return nil, err
 	}
 	s := p.logSample()
-	top := mixture{s, s.standard(p.floor), s.standard(p.ceiling)}.solve(count, warm)
+	m := mixture{s, s.standard(p.floor), s.standard(p.ceiling)}
+	top := m.solve(count, warm)
 	if !isFinite(top.value) {
 		return nil, noMaximum(spec.Name)
 	}
 	f.logLik, f.warm = s.total(top.value), top.at
-	parts := components(top.at)
+	parts := m.components(top.at)
 	slices.SortStableFunc(parts, func(a, b component) int { return cmp.Compare(a.mu, b.mu) })
 	var laws []dist.Part
 	for j, weight := range roundWeights(parts) {
@@ -196,8 +220,8 @@ func fitMixture(spec dist.Spec, count int, p *points, warm []float64) (*Severity
 		laws = append(laws, dist.Part{Weight: weight, Law: cut})
 		f.Parameters = append(f.Parameters, Parameter{Name: fmt.Sprint("weight", j+1), Value: weight},
 			Parameter{Name: fmt.Sprint("mu", j+1), Value: law.Mu}, Parameter{Name: fmt.Sprint("sigma", j+1), Value: law.Sigma})
-		if parts[j].sigma < 1.001*sigmaFloor {
-			f.find(figure.Warning("variance-floor", figure.Say("fit.finding.variance_floor", figure.Text(spec.Name), figure.Money(round(math.Exp(law.Mu))))))
+		if m.spread(parts[j]) < 1.05*sigmaFloor {
+			f.find(figure.Warning("variance-floor", figure.Say("fit.finding.variance_floor", figure.Text(spec.Name), figure.Money(round(cut.Quantile(0.5))))))
 		}
 	}
 	f.Law = dist.NewMix(laws...)

@@ -3,6 +3,7 @@ package fit
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"regcap/internal/dist"
 	"regcap/internal/figure"
@@ -112,7 +113,7 @@ func chooseTail(p *points) (from float64, reason figure.Value) {
 	sorted := p.sorted()
 	var first, passed int
 	for i, level := range tailLevels {
-		tail := p.within(round(quantile(sorted, level)), inf)
+		tail := p.within(thresholdAt(sorted, level), inf)
 		if len(tail.x) < fewest || passed == run {
 			break
 		}
@@ -121,9 +122,19 @@ func chooseTail(p *points) (from float64, reason figure.Value) {
 		}
 	}
 	if passed == 0 {
-		return round(quantile(sorted, 0.95)), figure.Say("fit.tail.fallback")
+		return thresholdAt(sorted, 0.95), figure.Say("fit.tail.fallback")
 	}
-	return round(quantile(sorted, tailLevels[first])), figure.Say("fit.tail.accepted", figure.Percent(tailLevels[first]))
+	return thresholdAt(sorted, tailLevels[first]), figure.Say("fit.tail.accepted", figure.Percent(tailLevels[first]))
+}
+
+// thresholdAt is a quantile, rounded unless that would move losses across it.
+func thresholdAt(sorted []float64, level float64) float64 {
+	exact := quantile(sorted, level)
+	upTo := func(x float64) int { return sort.Search(len(sorted), func(i int) bool { return sorted[i] > x }) }
+	if upTo(round(exact)) == upTo(exact) {
+		return round(exact)
+	}
+	return exact
 }
 
 func looksPareto(tail *points) bool {

@@ -158,7 +158,7 @@ func (s study) addFigures(r *figure.Results, to Report) []string {
 			}
 		}
 	}
-	r.Add(figure.Figure{ID: to.Prefix + ".best", Label: figure.Say("fit.label.best"), Value: figure.Text(best.Name),
+	r.Add(figure.Figure{ID: to.Prefix + ".best", Label: figure.Say("fit.label.best"), Value: figure.Text(cmp.Or(best.limit, best.Name)),
 		Formula: figure.Say("fit.formula.best", s.rank.label()), Rows: to.Rows})
 	law := r.Add(figure.Figure{ID: to.Prefix + ".distribution", Label: figure.Say("fit.label.distribution"), Value: figure.Text(best.Notation),
 		Formula: method, Inputs: parameters, Rows: to.Rows})
