@@ -37,6 +37,15 @@ func (s *Study) Report(results *figure.Results, prefix string, chosen Family) []
 	return append(blocks, s.charts(s.Of(chosen).Copula)...)
 }
 
+// Results are the study as an analyst gets it.
+func (s *Study) Results() *figure.Results {
+	results, best := &figure.Results{}, s.Fits[0].Copula
+	blocks := slices.Concat(s.Report(results, "", Auto), best.MatrixBlocks("matrix", s.sample.names))
+	results.Add(figure.Figure{ID: "fit.notation", Label: figure.Say("copula.notation"), Value: figure.Text(best.String())})
+	results.Show("copula", figure.Say("copula.title"), append(blocks, figure.List("fit.notation"))...)
+	return results
+}
+
 type reporter struct {
 	*Study
 	results *figure.Results

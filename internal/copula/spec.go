@@ -46,6 +46,9 @@ func (f Family) parameters() []string {
 	return nil
 }
 
+// Fittable reports whether the family has a parameter.
+func (f Family) Fittable() bool { return f.parameters() != nil }
+
 // HasUpperTail reports whether the family can make extreme losses coincide.
 func (f Family) HasUpperTail() bool { return f == T || f == Gumbel || f == Comonotone }
 

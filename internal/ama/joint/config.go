@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"regcap/internal/copula"
 	"regcap/internal/dist"
@@ -56,6 +57,8 @@ type Shock struct {
 
 // Study asks for one policy to be rerun over a range of deductibles.
 type Study struct {
+	// Wanted, if false, keeps the study out of every run.
+	Wanted        *bool     `toml:"wanted"`
 	Policy        string    `toml:"policy"`
 	Deductibles   []float64 `toml:"deductibles"`
 	CostOfCapital *float64  `toml:"cost_of_capital"`
@@ -63,6 +66,8 @@ type Study struct {
 	InsuredShare *float64 `toml:"insured_share"`
 	Paths        *int     `toml:"paths"`
 }
+
+func (s Study) wanted() bool { return valueOr(s.Wanted, true) }
 
 func names[T any](table map[string]T) []string { return slices.Sorted(maps.Keys(table)) }
 
@@ -181,8 +186,11 @@ func (s Shock) check(check checker) {
 func (s Study) check(check checker, policies []string) {
 	const mostDeductibles = 40
 	switch {
-	case s.Policy == "" && len(policies) != 1:
-		check.refuse("policy", "the study does not say which policy to rerun", fault.Suggest("", policies))
+	case !s.wanted():
+	case len(policies) == 0:
+		check.refuse("policy", "there is no policy to rerun", "add [ama.policies.NAME]")
+	case s.Policy == "" && len(policies) > 1:
+		check.refuse("policy", "the study does not say which policy to rerun", "name one of "+strings.Join(policies, ", "))
 	case s.Policy != "" && !slices.Contains(policies, s.Policy):
 		check.refuse("policy", "there is no policy called "+s.Policy, fault.Suggest(s.Policy, policies))
 	}

@@ -9,8 +9,10 @@ import (
 	"regcap/internal/figure"
 )
 
+// DefaultCostOfCapital is the yearly rate in a break-even premium.
+const DefaultCostOfCapital = 0.1
+
 const (
-	defaultCostOfCapital = 0.1
 	// negligibleSaving is the share of the capital that counts as no saving.
 	negligibleSaving = 1e-3
 	// Work allowed to a study, in draws: one that the model file asks for, and
@@ -41,11 +43,11 @@ type trial struct {
 }
 
 func (d *dependence) studyDeductible(ctx context.Context, out *Outcome) error {
-	if d.Study == nil && !d.Thorough {
+	if d.Study == nil && !d.Thorough || d.Study != nil && !d.Study.wanted() {
 		return nil
 	}
 	asked := valueOr(d.Study, Study{})
-	s := deductibleStudy{dependence: d, effort: d.aside(workStudyAdded), costOfCapital: valueOr(asked.CostOfCapital, defaultCostOfCapital), capital: out.BeforeInsurance}
+	s := deductibleStudy{dependence: d, effort: d.aside(workStudyAdded), costOfCapital: valueOr(asked.CostOfCapital, DefaultCostOfCapital), capital: out.BeforeInsurance}
 	s.index = max(slices.IndexFunc(d.contracts, func(c contract) bool { return c.name == asked.Policy }), 0)
 	s.policy = d.contracts[s.index]
 	switch {

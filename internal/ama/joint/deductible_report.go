@@ -3,9 +3,25 @@ package joint
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"regcap/internal/figure"
 )
+
+const studyID = "ama.deductible"
+
+// StudyIn cuts a run's results down to its deductible study, if it has one.
+// The findings all stay, since they bear on the same model.
+func StudyIn(results *figure.Results) (study *figure.Results, found bool) {
+	study = &figure.Results{Currency: results.Currency, Findings: results.Findings}
+	for _, f := range results.Figures {
+		if strings.HasPrefix(f.ID, studyID+".") || slices.Contains([]string{"ama.var", "ama.mean", "ama.before_insurance"}, f.ID) {
+			study.Figures = append(study.Figures, f)
+		}
+	}
+	study.Sections = slices.DeleteFunc(slices.Clone(results.Sections), func(s figure.Section) bool { return s.ID != studyID })
+	return study, len(study.Sections) > 0
+}
 
 // premium is the most that cover is worth: what it is expected to pay, and the
 // cost of the capital that it frees during the horizon.
@@ -23,7 +39,7 @@ func (s deductibleStudy) report(bare trial, trials []trial, last estimate, histo
 		s.results.Find(figure.Note("deductible-range", figure.Say("deductible.finding.range", name)))
 	}
 	blocks = append(blocks, figure.List(s.results.Add(figure.Figure{
-		ID: "ama.deductible.no_saving_from", Label: s.label(figure.Say("deductible.no_saving", name)), Value: money(last),
+		ID: studyID + ".no_saving_from", Label: s.label(figure.Say("deductible.no_saving", name)), Value: money(last),
 		Formula: figure.Say("deductible.formula.no_saving", figure.Percent(negligibleSaving)),
 	})))
 	for _, t := range trials {
@@ -31,15 +47,14 @@ func (s deductibleStudy) report(bare trial, trials []trial, last estimate, histo
 	}
 	blocks = append(blocks, s.riskTable(bare, trials), s.valueTable(trials))
 	blocks = append(blocks, s.curves(trials)...)
-	s.results.Show("ama.deductible", figure.Say("deductible.title", name), append(blocks, histogram)...)
+	s.results.Show(studyID, figure.Say("deductible.title", name), append(blocks, histogram)...)
 }
 
 func (s deductibleStudy) figures(t trial) {
-	prefix := "ama.deductible."
 	at := "@" + strconv.FormatFloat(t.deductible, 'f', -1, 64)
 	add := func(id string, what figure.Value, e estimate, formula figure.Value, inputs ...string) string {
 		return s.results.Add(figure.Figure{
-			ID: prefix + id + at, Label: s.label(figure.Say("deductible.at", what, figure.Money(t.deductible))), Value: money(e), Formula: formula, Inputs: inputs,
+			ID: studyID + "." + id + at, Label: s.label(figure.Say("deductible.at", what, figure.Money(t.deductible))), Value: money(e), Formula: formula, Inputs: inputs,
 		})
 	}
 	rerun, priced := figure.Say("deductible.formula.rerun"), figure.Say("deductible.formula.premium", figure.Percent(s.costOfCapital))
