@@ -11,6 +11,7 @@ import (
 	"regcap/internal/oprisk"
 	"regcap/internal/rules"
 	"regcap/internal/snapshot"
+	"regcap/internal/solvency"
 )
 
 // Calculation goes up whenever the same inputs would give other figures.
@@ -51,9 +52,15 @@ func open(ctx context.Context, frozen *snapshot.Snapshot) (job, error) {
 
 func (j job) bank(options Options) oprisk.Bank {
 	return oprisk.Bank{
-		Config: j.model.Oprisk, Adjustments: j.model.Adjustments, Rules: j.rules,
+		Config: j.model.Oprisk, AMA: j.model.AMA, Adjustments: j.model.Adjustments, Rules: j.rules,
 		Inputs: j.inputs, Places: j.model.MinorUnit(), Validate: options.Validate,
 	}
+}
+
+func (j job) insurer() solvency.Config {
+	config := *j.model.Solvency
+	config.Adjustments = j.model.Adjustments
+	return config
 }
 
 // Check gives the faults and findings that need no model to be run.
@@ -63,7 +70,9 @@ func Check(ctx context.Context, frozen *snapshot.Snapshot) ([]figure.Finding, er
 		return nil, err
 	}
 	var findings []figure.Finding
-	if j.model.Oprisk != nil {
+	if j.model.Solvency != nil {
+		err = solvency.CheckData(ctx, j.insurer(), j.inputs)
+	} else {
 		findings, err = oprisk.Check(ctx, j.bank(Options{}))
 	}
 	return append(findings, j.unusedData()...), j.model.Locate(err)
@@ -75,7 +84,12 @@ func Compute(ctx context.Context, frozen *snapshot.Snapshot, options Options) (*
 	if err != nil {
 		return nil, err
 	}
-	results, err := oprisk.Compute(ctx, j.bank(options))
+	var results *figure.Results
+	if j.model.Solvency != nil {
+		results, err = solvency.Compute(ctx, j.insurer(), j.inputs)
+	} else {
+		results, err = oprisk.Compute(ctx, j.bank(options))
+	}
 	if err != nil {
 		return nil, j.model.Locate(err)
 	}

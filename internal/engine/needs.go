@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"regcap/internal/ama"
 	"regcap/internal/calendar"
 	"regcap/internal/dataset"
 	"regcap/internal/entity"
@@ -12,14 +13,17 @@ import (
 	"regcap/internal/figure"
 	"regcap/internal/rules"
 	"regcap/internal/snapshot"
+	"regcap/internal/solvency"
 )
 
 // Needs lists, by name, the model's data sets that its calculations read. With
 // them comes a fault for each that is needed and missing, or misspelt.
 func Needs(model *entity.Model, set *rules.Set, period calendar.Month) ([]dataset.Need, error) {
 	var asked []dataset.Need
-	if model.Oprisk != nil {
-		asked = model.Oprisk.Needs(set, period)
+	if model.Solvency != nil {
+		asked = solvency.Needs(*model.Solvency, period)
+	} else if asked = model.Oprisk.Needs(set, period); model.Oprisk.UsesAMA() {
+		asked = append(asked, ama.Needs(model.AMA, period)...)
 	}
 	var faults fault.List
 	merged := map[string]dataset.Need{}

@@ -10,8 +10,10 @@ import (
 	"golang.org/x/text/currency"
 
 	"regcap/internal/adjust"
+	"regcap/internal/ama"
 	"regcap/internal/fault"
 	"regcap/internal/oprisk"
+	"regcap/internal/solvency"
 	"regcap/internal/source"
 	"regcap/internal/strict"
 )
@@ -32,8 +34,10 @@ type Model struct {
 	Data     map[string]source.Spec `toml:"data"`
 	SignOff  SignOff                `toml:"signoff"`
 
-	Oprisk      *oprisk.Config `toml:"oprisk"`
-	Adjustments adjust.Entries `toml:"adjustments"`
+	Oprisk      *oprisk.Config   `toml:"oprisk"`
+	AMA         ama.Config       `toml:"ama"`
+	Solvency    *solvency.Config `toml:"solvency"`
+	Adjustments adjust.Entries   `toml:"adjustments"`
 
 	document *strict.Document
 }
@@ -153,8 +157,15 @@ func (m *Model) check() error {
 
 func (m *Model) checkCalculations() []error {
 	errs := []error{m.Adjustments.Check()}
-	if m.Oprisk != nil {
-		errs = append(errs, m.Oprisk.Check())
+	switch {
+	case m.Oprisk == nil && m.Solvency == nil:
+		return append(errs, fault.AtKey("oprisk", "the model file asks for no calculation", "add [oprisk] for a bank, or [solvency] for an insurer"))
+	case m.Oprisk != nil && m.Solvency != nil:
+		return append(errs, fault.AtKey("solvency", "an entity files one figure, and this one has [oprisk] too", "give each a model file of its own"))
+	case m.Solvency != nil:
+		return append(errs, m.Solvency.Check())
+	case m.Oprisk.UsesAMA():
+		errs = append(errs, m.AMA.Check())
 	}
-	return errs
+	return append(errs, m.Oprisk.Check())
 }

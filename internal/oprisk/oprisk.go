@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"regcap/internal/adjust"
+	"regcap/internal/ama"
 	"regcap/internal/basel"
 	"regcap/internal/books"
 	"regcap/internal/dataset"
@@ -19,6 +20,7 @@ const FiledID = "oprisk.capital"
 // Bank is a bank's settings and data for one period.
 type Bank struct {
 	Config      *Config
+	AMA         ama.Config
 	Adjustments adjust.Entries
 	Rules       *rules.Set
 	Inputs      dataset.Inputs
@@ -55,6 +57,13 @@ func Check(ctx context.Context, bank Bank) ([]figure.Finding, error) {
 	}
 	if c.ledger != nil {
 		c.ledger.Reconcile(c.results, c.Places)
+	}
+	if c.Config.UsesAMA() {
+		findings, err := ama.CheckData(c.AMA, c.Inputs, c.advancedOptions())
+		if err != nil {
+			return nil, err
+		}
+		c.results.Find(findings...)
 	}
 	return c.results.Findings, nil
 }
@@ -141,8 +150,12 @@ func (c *calculation) file() error {
 	approach, first := c.Config.filed(), len(c.results.Sections)
 	name := figure.Say("approach." + approach)
 	source, _ := c.results.Figure(approach + ".capital")
+	label := figure.Say("oprisk.capital")
+	if approach == advanced {
+		label = figure.Say("oprisk.capital_on", source.Label.Args...) // its horizon and level
+	}
 	filed, err := c.Adjustments.Apply(c.results, figure.Figure{
-		ID: FiledID, Label: figure.Say("oprisk.capital"), Value: source.Value,
+		ID: FiledID, Label: label, Value: source.Value,
 		Formula: figure.Say("oprisk.formula.filed", name), Rule: source.Rule, Inputs: []string{source.ID},
 	}, c.Inputs.Period, c.Places)
 	if err != nil {

@@ -104,7 +104,7 @@ func (c *calculation) advancedTable() *figure.Table {
 		Inputs: []string{"ama.step.internal", "ama.step.external", "ama.step.scenarios", "ama.step.controls"},
 	}
 	sum, _ := c.sum(before.Inputs...)
-	before.Value = figure.Money(sum.InexactFloat64()).Within(c.results.Value("ama.var.sum").Error)
+	before.Value = figure.Money(sum.InexactFloat64()).Within(c.results.Value("ama.sum.var").Error)
 	table := &figure.Table{ID: "c16_00.ama", Sheet: "C 16.00 AMA", Title: figure.Say("oprisk.c16.ama"), Note: figure.Say("basel.template_note"),
 		Columns: []figure.Value{figure.Say("books.item"), figure.Say("common.amount")}}
 	table.Add(before.Label, c.results.Value(c.results.Add(before)))

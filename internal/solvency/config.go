@@ -12,6 +12,7 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"regcap/internal/adjust"
 	"regcap/internal/calendar"
 	"regcap/internal/copula"
 	"regcap/internal/dataset"
@@ -35,6 +36,8 @@ const (
 // Config is the model file's [solvency].
 type Config struct {
 	OwnFunds *decimal.Decimal `toml:"own_funds"`
+	// Adjustments are the model file's, which stand outside [solvency].
+	Adjustments adjust.Entries `toml:"-"`
 	// Measure is "tce" or "var".
 	Measure string   `toml:"measure"`
 	Level   *float64 `toml:"level"`

@@ -30,7 +30,10 @@ func (s *insurer) report(ctx context.Context, t *total) error {
 	s.results.Add(figure.Figure{ID: idCopula, Label: figure.Say("solvency.copula"), Value: figure.Text(s.copulaText(t)), Formula: fixedAt(idCopula)})
 	measures := risk.Record(s.results, t.result)
 	s.results.Headline = []string{idCapital, idOwnFunds, idRatio, risk.MeasureID("var", solvencyIILevel)}
-	position := s.reportCapital(t, risk)
+	position, err := s.reportCapital(t, risk)
+	if err != nil {
+		return err
+	}
 	stresses, atRiskFree, err := s.reportStresses(ctx, t)
 	if err != nil {
 		return err
@@ -87,10 +90,18 @@ func minus(a, b compound.Estimate) figure.Value {
 	return figure.Money(a.Value - b.Value).Within(math.Hypot(a.Error, b.Error))
 }
 
-func (s *insurer) reportCapital(t *total, risk outcome.Risk) []string {
+func (s *insurer) reportCapital(t *total, risk outcome.Risk) ([]string, error) {
 	const cents = 2
 	measured := s.measured(t.result)
 	capital, funds := floored(measured), compound.Estimate{Value: s.cfg.OwnFunds.InexactFloat64()}
+	filed, err := s.cfg.Adjustments.Apply(s.results, figure.Figure{ID: idCapital, Label: figure.Say("solvency.capital"), Value: capital.Money(),
+		Formula: figure.Say("solvency.formula.capital", s.measureName()), Inputs: []string{s.measureID(risk)}}, s.in.Period, cents)
+	if err != nil {
+		return nil, err
+	}
+	if adjusted, known := filed.Value.Float(); known {
+		capital.Value = adjusted
+	}
 	switch {
 	case math.IsInf(capital.Value, 0):
 		s.results.Find(figure.Blocking("no-capital", figure.Say("solvency.finding.no_capital")))
@@ -102,14 +113,13 @@ func (s *insurer) reportCapital(t *total, risk outcome.Risk) []string {
 	}
 	both := []string{idOwnFunds, idCapital}
 	return []string{
-		s.results.Add(figure.Figure{ID: idCapital, Label: figure.Say("solvency.capital"), Value: capital.Money(),
-			Formula: figure.Say("solvency.formula.capital", s.measureName()), Inputs: []string{s.measureID(risk)}}),
+		s.results.Add(filed),
 		s.results.Add(figure.Figure{ID: idOwnFunds, Label: figure.Say("solvency.own_funds"), Value: figure.ExactMoney(*s.cfg.OwnFunds, cents), Formula: fixedAt(idOwnFunds)}),
 		s.results.Add(figure.Figure{ID: idRatio, Label: figure.Say("solvency.ratio"), Value: s.ratio(capital), Formula: figure.Say("solvency.formula.ratio"), Inputs: both}),
 		s.results.Add(figure.Figure{ID: "solvency.surplus", Label: figure.Say("solvency.surplus"), Value: minus(funds, capital), Formula: figure.Say("solvency.formula.surplus"), Inputs: both}),
 		s.results.Add(figure.Figure{ID: "solvency.capital_before_expected", Label: figure.Say("solvency.capital_before_expected"), Value: minus(measured, t.result.Mean),
 			Formula: figure.Say("solvency.formula.before_expected", s.measureName()), Inputs: []string{s.measureID(risk), risk.ID + ".mean"}}),
-	}
+	}, nil
 }
 
 // reportContributions sets each risk's own figures beside its share of the
