@@ -51,17 +51,19 @@ func newSorter(dated bool) *sorter {
 // keyOf packs a leading date's eight digits into four bytes, to reach further
 // into the row.
 func (s *sorter) keyOf(row []byte) sortKey {
-	var key [16]byte
-	switch {
-	case !s.dated:
-		copy(key[:], row)
-	case hasDate(row):
-		key[0], key[1], key[2], key[3] = row[0]<<4|row[1]&15, row[2]<<4|row[3]&15, row[5]<<4|row[6]&15, row[8]<<4|row[9]&15
-		copy(key[4:], row[min(len("2025-12-31,"), len(row)):])
-	default:
-		copy(key[4:], row)
+	var date uint64
+	if s.dated && hasDate(row) {
+		for _, digit := range [...]byte{row[0], row[1], row[2], row[3], row[5], row[6], row[8], row[9]} {
+			date = date<<4 | uint64(digit&15)
+		}
+		row = row[min(len("2025-12-31,"), len(row)):]
 	}
-	return sortKey{binary.BigEndian.Uint64(key[:8]), binary.BigEndian.Uint64(key[8:])}
+	if len(row) < 12 {
+		var padded [12]byte
+		copy(padded[:], row)
+		row = padded[:]
+	}
+	return sortKey{date<<32 | uint64(binary.BigEndian.Uint32(row)), binary.BigEndian.Uint64(row[4:])}
 }
 
 func recordSize(records []byte) int { return recordHead + int(binary.LittleEndian.Uint32(records)) }

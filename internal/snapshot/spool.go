@@ -18,10 +18,7 @@ type Spool struct {
 // NewSpool makes an empty spool, and fails if no temporary file can be made.
 func NewSpool() (*Spool, error) {
 	spool := &Spool{blocks: map[Digest]scratch.Block{}}
-	if _, err := spool.file.Add(nil); err != nil {
-		return nil, err
-	}
-	return spool, nil
+	return spool, spool.file.Open()
 }
 
 // Put keeps a copy of content.

@@ -126,6 +126,11 @@ func (s *sheet) writeCategory(c *column, text string) {
 		return
 	}
 	canonical, known := s.category(c.Column, text)
+	if c.Type == dataset.TypeAccount && isFloated(text) && !s.queried {
+		if s.survey(func() bool { return c.pointed }); !c.pointed {
+			canonical, c.seen.floated = text[:len(text)-2], true
+		}
+	}
 	c.remember(text, canonical)
 	what, choices := categoryChoices(c.Type)
 	switch numbered := c.Type == dataset.TypeBusinessLine || c.Type == dataset.TypeEventType; {
@@ -138,4 +143,11 @@ func (s *sheet) writeCategory(c *column, text string) {
 	default:
 		s.refuseCell(c, text, "this is not "+what, fmt.Sprintf("map it under [%s.values.%s], or correct it: %s", s.key, c.Name, fault.Suggest(text, choices)))
 	}
+}
+
+// isFloated spots 4190.0, as pandas writes a column of codes that has a blank in
+// it. Left so, the code would miss its own mapping and fall under that of 41*.
+func isFloated(code string) bool {
+	digits, floated := strings.CutSuffix(code, ".0")
+	return floated && len(digits) >= 3 && cell.IsDigits(digits)
 }

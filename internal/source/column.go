@@ -3,6 +3,7 @@ package source
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -21,6 +22,8 @@ type column struct {
 	// from and to bound its cell in the line being written.
 	from, to int
 	faulty   bool
+	// pointed is set once an account shows that points are part of the codes.
+	pointed bool
 
 	marks, orders convention
 	seen          seen
@@ -42,7 +45,7 @@ type column struct {
 }
 
 // seen is what a column's cells needed beyond their convention.
-type seen struct{ percent, shortYear, noDay, zoned, serial bool }
+type seen struct{ percent, shortYear, noDay, zoned, serial, floated bool }
 
 const mostKnown = 1 << 14
 
@@ -76,6 +79,17 @@ func (c *column) holdsNumbers() bool {
 	return c.Type == dataset.TypeNumber || c.Type == dataset.TypeScaled
 }
 
+func (c *column) holdsCodes() bool {
+	return c.Type == dataset.TypeAccount || c.Name == "id" || c.Name == "event"
+}
+
+var mangledCode = regexp.MustCompile(`^(\d([.,]\d+)?[eE]\+\d+|#(N/A|N/D|.+[!?])|#+)$`)
+
+// isMangled spots an error value, or a long code cut down to 1.23457E+11.
+func isMangled(text string) bool {
+	return (text[0] == '#' || len(text) > 4 && (text[len(text)-3] == '+' || text[len(text)-2] == '+')) && mangledCode.MatchString(text)
+}
+
 // isMaturity marks the one text that is a date in some files and a number of
 // years in others.
 func (c *column) isMaturity() bool { return c.Name == "maturity" && c.Type == dataset.TypeText }
@@ -93,7 +107,7 @@ func (c *column) readsAsBlank(text string) bool {
 	case c.Name == "description" || c.Name == "region" || c.Name == "issuer":
 		return cell.IsNull(text)
 	}
-	return text[0] != '#' || c.Name == "id" || c.Name == "event"
+	return text[0] != '#'
 }
 
 // write appends a cell's canonical form to the line, or records its fault.
@@ -112,7 +126,9 @@ func (s *sheet) write(c *column, value table.Cell) {
 		s.line = append(s.line, strings.TrimPrefix(text+"1", "+")...)
 	case c.holdsNumbers() || c.isMaturity() && isNumber(value):
 		s.writeNumber(c, value)
-	case c.Type == dataset.TypeText && s.schema.Kind != dataset.ExternalLosses && !(c.Name == "development" && !s.inOrder):
+	case c.holdsCodes() && isMangled(text):
+		s.refuseCell(c, text, "a spreadsheet has put this in place of a code", "format the column as text, and export it again")
+	case c.Type == dataset.TypeText && s.schema.Kind != dataset.ExternalLosses && (c.Name != "development" || s.inOrder):
 		s.writeText(c, text, cell.Text(text))
 	default:
 		s.writeCategory(c, text)

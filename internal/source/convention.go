@@ -78,6 +78,9 @@ func (s *sheet) gather(row table.Row) {
 		if value.Kind != table.Text || value.Text == "" {
 			continue
 		}
+		if c.Type == dataset.TypeAccount && strings.Contains(value.Text, ".") && !isFloated(value.Text) {
+			c.pointed = true
+		}
 		if (c.holdsNumbers() || c.isMaturity()) && !c.marks.possible.Settled() {
 			number := cell.ParseNumber(value.Text)
 			c.marks.narrow(number.Ways, row.Number)
@@ -148,7 +151,7 @@ func (s *sheet) pointIsCustomary(c *column, text string) bool {
 		return true
 	}
 	// Whoever writes 500 with no decimals does not write 240 as 240.000.
-	return !(c.marks.plain && c.marks.padded) && cell.ParseNumber(text).Currency != "BRL"
+	return (!c.marks.plain || !c.marks.padded) && cell.ParseNumber(text).Currency != "BRL"
 }
 
 var orderNames = map[cell.Ways]string{cell.DayFirst: "day", cell.MonthFirst: "month", cell.YearFirst: "year"}
@@ -206,6 +209,7 @@ func (s *sheet) noteConventions() {
 	note(func(c *column) bool { return c.seen.shortYear }, func(v value) value { return figure.Say("source.short_year", v) })
 	note(func(c *column) bool { return c.seen.noDay }, func(v value) value { return figure.Say("source.no_day", v) })
 	note(func(c *column) bool { return c.seen.serial }, func(v value) value { return figure.Say("source.serial", v) })
+	note(func(c *column) bool { return c.seen.floated }, func(v value) value { return figure.Say("source.floated", v) })
 	note(func(c *column) bool { return c.seen.zoned }, func(v value) value { return figure.Say("source.zoned", v, figure.Text(s.zone.String())) })
 	for _, c := range s.columns {
 		if c.sign != "" && c.sign != s.currency && s.currency != "" && s.code == nil {

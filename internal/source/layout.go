@@ -155,7 +155,9 @@ func headings(header table.Row) (texts []string) {
 func (r *reading) layoutOf(header table.Row, below []table.Row) layout {
 	l := layout{header: header}
 	for _, name := range slices.Sorted(maps.Keys(r.spec.Columns)) {
-		r.bindDeclared(&l, name, r.spec.Columns[name])
+		if heading := r.spec.Columns[name]; heading != "" {
+			r.bindDeclared(&l, name, heading)
+		}
 	}
 	prepared := make([]names.Header, len(header.Cells))
 	for i, c := range header.Cells {
@@ -263,7 +265,7 @@ func (r *reading) bindAlike(l *layout, column dataset.Column, alike func(index i
 // bindOpen takes every other headed column as data. The labels or dates of the
 // rows may stand first under any heading, or none.
 func (r *reading) bindOpen(l *layout, below []table.Row) {
-	if label := r.schema.Columns[0]; l.find(label.Name) < 0 && r.spec.Columns[label.Name] == "" {
+	if label := r.schema.Columns[0]; r.wanted(l, label.Name, names.Loose) {
 		first := l.header
 		if len(below) > 0 {
 			first = below[0]
@@ -278,7 +280,8 @@ func (r *reading) bindOpen(l *layout, below []table.Row) {
 		taken[f.Name], used[f.index] = true, true
 	}
 	for i, c := range l.header.Cells {
-		if name := cell.Text(c.Text); name != "" && !used[i] {
+		name := cell.Text(c.Text)
+		if heading, declared := r.spec.Columns[name]; name != "" && !used[i] && (!declared || heading != "") {
 			if _, own := r.column(name); taken[name] || own {
 				l.refuse(fmt.Sprintf("two columns are headed %.60q", name), "rename one of them")
 			}

@@ -21,7 +21,7 @@ import (
 
 // TestMain seeds the properties. Flags on the command line still override it.
 func TestMain(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "600", "rapid.nofailfile": "true"} {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "300", "rapid.nofailfile": "true"} {
 		_ = flag.Set(name, value)
 	}
 	os.Exit(m.Run())

@@ -114,6 +114,10 @@ func TestWhatIsRead(t *testing.T) {
 		{"a long triangle of plain amounts", dataset.Triangle, Spec{Amounts: "cumulative"},
 			"origin,dev,value\n2024,1,5\n2025,2,NA\n", "origin|development|cumulative\n2024|1|5"},
 		{"a comma after every row", dataset.Losses, Spec{}, "date,amount,recovery\n2025-01-01,9,5,\n2025-01-02,8,,\n", "date|amount|recovery\n2025-01-01|9|5\n2025-01-02|8|"},
+		{"codes saved as floats", dataset.Ledger, Spec{}, "date,account,amount\n2025-01-01,4190.0,1\n", "date|account|amount\n2025-01-01|4190|1"},
+		{"codes with points", dataset.Accounts, Spec{}, "account,item\n4190.0,loans\n4190.1,loans\n", "account|item\n4190.0|loans\n4190.1|loans"},
+		{"a column left unread", dataset.Losses, Spec{Columns: map[string]string{"id": ""}}, "id,date,amount\nA,2025-01-01,1\nA,2025-01-01,2\n", "date|amount\n2025-01-01|1\n2025-01-01|2"},
+		{"a share left unread", dataset.Prices, Spec{Columns: map[string]string{"note": "", "SMI": "Swiss"}}, "DAX,Swiss,note\n1,2,x\n", "DAX|SMI\n1|2"},
 		{"no rows", dataset.Losses, Spec{}, "date,amount\n", "date|amount"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -168,6 +172,7 @@ func TestWhatIsRefused(t *testing.T) {
 		{"an unknown category", dataset.Losses, Spec{}, "date,amount,event_type\n2025-01-01,1,Card fraud\n", []string{"Card fraud", "data.losses.values.event_type"}},
 		{"a map to nothing known", dataset.Losses, Spec{Values: map[string]map[string]string{"event_type": {"x": "extrenal_fraud"}}}, "date,amount\n", []string{"did you mean external_fraud?"}},
 		{"two currencies", dataset.Losses, Spec{}, "date,amount\n2025-01-01,€1\n2025-01-01,$1\n", []string{"both EUR and $"}},
+		{"mangled codes", dataset.Ledger, Spec{}, header + "2025-01-01,4.11E+11,1\n2025-01-01,#REF!,1\n", []string{"2 faults", "in place of a code"}},
 		{"a multiple", dataset.Losses, Spec{}, "date,amount\n2025-01-01,5k€\n", []string{"not a number"}},
 		{"a huge number", dataset.Losses, Spec{}, "date,amount\n2025-01-01,1e999\n", []string{"limit"}},
 		{"a wide triangle of unknown amounts", dataset.Triangle, Spec{}, "origin,1,2\n2024,1,2\n", []string{"data.triangle.amounts"}},

@@ -15,6 +15,7 @@ import (
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/snapshot"
+	"regcap/internal/source/cell"
 )
 
 // reading is the pull of one data set, from all of its files or its query.
@@ -112,7 +113,7 @@ func (r *reading) finish(ctx context.Context) error {
 		}
 		r.faults.Add(fault.Fault{
 			Place: r.placeOf(repeat.again), Column: "id", Value: repeat.id,
-			Cause: "this id is also on " + where, Remedy: "remove the row that is there twice, or give each its own id",
+			Cause: "this id is also on " + where, Remedy: "remove the row that is there twice, or if rows may share an id give " + r.setting("columns.id", ""),
 		})
 	}
 	r.faults.More += more
@@ -165,7 +166,10 @@ func (r *reading) checkNames() error {
 	}
 	noColumn := fmt.Sprintf("%s has no column of this name", r.schema.Kind)
 	for _, name := range slices.Sorted(maps.Keys(r.spec.Columns)) {
-		if !r.schema.Open && !slices.Contains(known, name) {
+		switch column, own := r.column(name); {
+		case column.Required && r.spec.Columns[name] == "":
+			faults.Add(fault.AtKey(r.key+".columns."+name, "this column cannot be left unread", "give its header as the source has it"))
+		case !own && (!r.schema.Open || name == "" || name != cell.Text(name)):
 			faults.Add(fault.AtKey(r.key+".columns."+name, noColumn, "the product's name goes first and yours second; "+fault.Suggest(name, known)))
 		}
 	}

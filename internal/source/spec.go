@@ -4,8 +4,6 @@
 package source
 
 import (
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
@@ -23,7 +21,7 @@ type Spec struct {
 	// Source names a database of the installation, on which Query is run.
 	Source string `toml:"source"`
 	Query  string `toml:"query"`
-	// Columns maps the product's name of a column to the user's.
+	// Columns maps the product's name of a column to the user's, or to "" to leave it unread.
 	Columns map[string]string `toml:"columns"`
 	// Values maps, for each column, the user's words to the product's.
 	Values     map[string]map[string]string `toml:"values"`
@@ -63,11 +61,6 @@ func (s Spec) Check(key string) error {
 		faults.Add(fault.AtKey(key, "sheet and encoding apply only to a file", "remove them"))
 	}
 	faults.Add(s.checkReading(func(setting string) string { return key + "." + setting })...)
-	for _, column := range slices.Sorted(maps.Keys(s.Columns)) {
-		if strings.TrimSpace(s.Columns[column]) == "" {
-			faults.Add(fault.AtKey(key+".columns."+column, "the name is empty", "give the column's header as the source has it"))
-		}
-	}
 	return faults.Err()
 }
 

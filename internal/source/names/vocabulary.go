@@ -27,6 +27,10 @@ value: valor; market value; valor de mercado
 rate: taxa; tasa; exchange rate; fx rate; taxa de câmbio; câmbio; cotação; tipo de cambio; tasa de cambio; interest rate; taxa de juros; tipo de interés; tasa de interés
 name: nome; nombre
 beta:
+index: índice
+specific_sigma: sigma específico
+claims: sinistros; siniestros
+policies: apólices; pólizas
 years: anos; años
 issuer: emissor; emisor
 sector: setor

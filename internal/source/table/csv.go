@@ -93,7 +93,7 @@ type scanner struct {
 var errMore = errors.New("the row goes on")
 
 func (s *scanner) each(ctx context.Context, yield func(Row, error) bool) error {
-	for gap := false; s.text != "" || !s.ended; {
+	for blanks := 0; s.text != "" || !s.ended; {
 		number := s.lines + 1
 		err := s.row()
 		if errors.Is(err, errMore) {
@@ -107,11 +107,13 @@ func (s *scanner) each(ctx context.Context, yield func(Row, error) bool) error {
 		case number > MostRows:
 			return TooLong()
 		case isBlank(s.cells) || number == 1 && strings.HasPrefix(strings.ToLower(s.cells[0].Text), "sep="):
-			gap = true
-		case !yield(Row{Number: number, AfterGap: gap, Cells: s.cells}, nil):
+			if blanks++; blanks > mostBlankRows {
+				return overLimit(number, fmt.Sprintf("more blank rows follow each other than the limit of %d million", mostBlankRows/1_000_000))
+			}
+		case !yield(Row{Number: number, AfterGap: blanks > 0, Cells: s.cells}, nil):
 			return nil
 		default:
-			gap = false
+			blanks = 0
 		}
 	}
 	return nil

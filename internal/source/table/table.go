@@ -26,6 +26,8 @@ const (
 	MostColumns   = 2000
 	MostCellBytes = 128 << 10
 	mostRowBytes  = 1 << 20
+	// mostBlankRows in one run allow for a whole empty sheet of Excel's.
+	mostBlankRows = 2_000_000
 )
 
 // Kind is what a source itself knows of a cell.
@@ -77,18 +79,25 @@ type View struct {
 	Rows iter.Seq2[Row, error]
 }
 
-// sampleRows hold any title block and the header.
-const sampleRows = 200
+// A sample holds any title block, the header and some rows.
+const (
+	sampleRows  = 200
+	sampleBytes = 256 << 10
+)
 
 // Sample copies the first rows. With an error, it returns those before it.
 func (v View) Sample() ([]Row, error) {
 	var rows []Row
+	size := 0
 	for row, err := range v.Rows {
 		if err != nil {
 			return rows, err
 		}
 		row.Cells = append([]Cell(nil), row.Cells...)
-		if rows = append(rows, row); len(rows) == sampleRows {
+		for _, c := range row.Cells {
+			size += len(c.Text) + 8
+		}
+		if rows = append(rows, row); len(rows) == sampleRows || size > sampleBytes {
 			break
 		}
 	}
