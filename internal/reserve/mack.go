@@ -2,6 +2,7 @@ package reserve
 
 import (
 	"math"
+	"slices"
 
 	"regcap/internal/figure"
 )
@@ -17,7 +18,10 @@ type mack struct {
 	onward []float64
 	// jumps counts the cells that rose from zero, which the model forbids.
 	jumps int
-	why   figure.Value
+	// isSilent is set where the formula gives zero for a reserve that is neither
+	// zero nor fitted exactly: the sigmas in use had nothing to go on.
+	isSilent bool
+	why      figure.Value
 }
 
 func newMack(l *ladder) *mack {
@@ -33,6 +37,8 @@ func newMack(l *ladder) *mack {
 		}
 		m.variances = append(m.variances, variance)
 	}
+	isNoisy := m.jumps > 0 || slices.ContainsFunc(m.variances, func(v float64) bool { return v > 0 })
+	m.isSilent = isNoisy && m.ultimateError(allOrigins) == 0 && l.overOrigins(l.reserve) != 0
 	return m
 }
 
@@ -45,7 +51,7 @@ func (m *mack) variance(j int) (float64, figure.Value) {
 		case row[j] < 0:
 			return math.NaN(), figure.Say("reserve.finding.mack_negative", development)
 		case row[j] > 0:
-			miss := row[j+1] - m.factors[j]*row[j]
+			miss := sum([]float64{row[j+1], -m.factors[j] * row[j]})
 			squares, pairs = squares+miss*miss/row[j], pairs+1
 		case row[j+1] != 0:
 			m.jumps++

@@ -34,9 +34,10 @@ type entry struct {
 // reader turns entries into a triangle, gathering faults on the way.
 type reader struct {
 	*Triangle
-	entries    []entry
-	cumulative bool
-	faults     fault.List
+	// blanks are the rows with no amount, which is right only in the future.
+	entries, blanks []entry
+	cumulative      bool
+	faults          fault.List
 	// An origin's and a development's index is (place - first) / step.
 	firstOrigin, originStep           int
 	firstDevelopment, developmentStep int
@@ -89,9 +90,6 @@ func (r *reader) parse() error {
 		if err != nil {
 			return err
 		}
-		if row.Text(amountAt) == "" {
-			continue // fill tells a hole from a cell that lies in the future
-		}
 		e := entry{place: row.Place, label: row.Text(originAt), amount: row.Decimal(amountAt)}
 		development := row.Text(developmentAt)
 		e.isTail = strings.EqualFold(development, tailName)
@@ -99,6 +97,10 @@ func (r *reader) parse() error {
 		e.origin, isOrigin = parseOrigin(e.label)
 		e.development, isWhole = parseWhole(development)
 		switch {
+		case row.Text(amountAt) == "":
+			if isOrigin && isWhole {
+				r.blanks = append(r.blanks, e)
+			}
 		case !isOrigin:
 			r.blame(e, "origin", e.label, "this is not an origin period", "write a year, a quarter (2020Q1), the period's first or last day, or a serial number")
 		case len(r.entries) > 0 && e.origin.form != r.entries[0].origin.form:
@@ -247,7 +249,7 @@ func (r *reader) fill() {
 		for j := range min(len(r.developments), r.latest-i+1) {
 			e, found := given[[2]int{i, j}]
 			if !found {
-				r.refuse(fmt.Sprintf("origin %s has no amount at development %s, which is inside the triangle", r.origins[i], r.developments[j]), "fill it in: a zero is a value, a blank is not")
+				r.refuseHole(r.origins[i], r.developments[j])
 				continue
 			}
 			r.cells[i] = append(r.cells[i], e.amount.Sub(before).InexactFloat64())
@@ -256,11 +258,24 @@ func (r *reader) fill() {
 			}
 		}
 	}
+	// A blank corner would otherwise pass for a triangle that is not square.
+	for _, e := range r.blanks {
+		if i, j := r.cell(e); min(i, j) >= 0 && i+j <= r.latest && (i >= len(r.origins) || j >= len(r.developments)) {
+			r.refuseHole(e.label, strconv.Itoa(e.development))
+		}
+	}
+	if len(r.origins) <= r.latest {
+		r.findings = append(r.findings, figure.Note("no-latest-origin", figure.Say("reserve.finding.run_off", figure.Text(r.origins[len(r.origins)-1]))))
+	}
 	if tail != nil {
 		r.hasTail = true
 		r.developments = append(r.developments, tailName)
 		r.cells[0] = append(r.cells[0], r.outstanding(*tail, given[[2]int{0, len(r.developments) - 2}]))
 	}
+}
+
+func (r *reader) refuseHole(origin, development string) {
+	r.refuse(fmt.Sprintf("origin %s has no amount at development %s, which is inside the triangle", origin, development), "fill it in: a zero is a value, a blank is not")
 }
 
 // outstanding reads the tail. In a cumulative triangle it is cumulative like

@@ -125,8 +125,14 @@ func (p *reporter) doubtLadder() {
 	case len(unpaid) > 0:
 		p.find(figure.Warning("nothing-paid", figure.Say("reserve.finding.nothing_paid", figure.Text(strings.Join(unpaid, ", ")))))
 	}
-	if p.overOrigins(p.reserve) < 0 {
+	switch reserve := p.overOrigins(p.reserve); {
+	case reserve < 0:
 		p.find(figure.Warning("negative-reserve", figure.Say("reserve.finding.negative")))
+	case reserve == 0 && !p.blind && !p.isEmpty():
+		p.find(figure.Warning("nothing-outstanding", figure.Say("reserve.finding.nothing_outstanding")))
+	}
+	if j := slices.IndexFunc(p.factors, func(f float64) bool { return f <= 0 }); j >= 0 {
+		p.find(figure.Warning("factor-not-positive", figure.Say("reserve.finding.wild_factor", figure.Text(p.developments[j]))))
 	}
 	const stillDeveloping = 1.02
 	if n := len(p.factors); n > 0 && p.factors[n-1] > stillDeveloping && !p.hasTail && p.settings.TailFactor == nil && !p.settings.ExtrapolateTail {
@@ -162,7 +168,7 @@ func (p *reporter) factorTable() figure.Block {
 }
 
 func (p *reporter) mackError(x float64) figure.Value {
-	if p.isEmpty() {
+	if p.isEmpty() || p.mack.isSilent {
 		return figure.Value{}
 	}
 	return p.projectedMoney(x)
@@ -186,6 +192,8 @@ func (p *reporter) summary() []string {
 	switch {
 	case !p.mack.why.IsNull():
 		p.find(figure.Note("no-mack", p.mack.why))
+	case p.mack.isSilent:
+		p.find(figure.Note("no-mack", figure.Say("reserve.finding.mack_silent")))
 	case ultimateError.IsNull():
 		p.find(figure.Note("no-mack", figure.Say("reserve.finding.mack_undefined")))
 	case p.mack.jumps > 0:
