@@ -35,7 +35,7 @@ type progressLine struct {
 
 	mu           sync.Mutex
 	task         string
-	done         int64
+	done, total  int64
 	began, heard time.Time
 	bar          *progressbar.ProgressBar
 }
@@ -44,12 +44,13 @@ func (p *progressLine) report(task string, done, total int64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	now := p.now()
-	if task != p.task {
+	// A count that has fallen far back is the same task begun again.
+	if task != p.task || total != p.total || done < p.done/2 && now.Sub(p.heard) >= patience {
 		if p.task != "" && now.Sub(p.heard) < patience {
 			return
 		}
 		p.wipe()
-		p.task, p.began = task, now
+		p.task, p.total, p.began = task, total, now
 	}
 	// Workers report out of order.
 	p.heard, p.done = now, max(p.done, done)

@@ -48,7 +48,6 @@ const (
 	// nearestLevel is how near to 0 or 1 a level may be. Beyond it, rounding in
 	// the transform is as large as the tail.
 	nearestLevel     = 1e-9
-	finestTolerance  = 1e-9
 	loosestTolerance = 0.1
 	mostLosses       = 1e12
 )
@@ -135,8 +134,8 @@ func newTotal(parts []Part, levels []float64, tolerance float64) (*total, error)
 				"write it as a fraction, such as 0.999"))
 		}
 	}
-	if !(tolerance >= finestTolerance && tolerance <= loosestTolerance) {
-		faults.Add(fault.New(fmt.Sprintf("the tolerance %v is not between the limits of %v and %v", tolerance, finestTolerance, loosestTolerance),
+	if !(tolerance > 0 && tolerance <= loosestTolerance) {
+		faults.Add(fault.New(fmt.Sprintf("the tolerance %v is not above 0 and within the limit of %v", tolerance, loosestTolerance),
 			"write it as a fraction, such as 0.0001"))
 	}
 	t := new(total)
@@ -191,7 +190,7 @@ func (t *total) atLevel(ctx context.Context, method gridMethod, level float64, g
 		return Measures{Level: level, TCE: Estimate{Value: t.mean / tail}}, nil
 	}
 	g.tails = []float64{tail}
-	exact, err := t.exactly(ctx, method, tail, min(method.mostPoints, max(4096, int(200/g.tolerance))))
+	exact, err := t.exactly(ctx, method, tail, min(method.mostPoints, powerOfTwo(200/g.tolerance)))
 	if err != nil {
 		return Measures{}, err
 	}

@@ -223,6 +223,20 @@ func TestAToleranceOutOfReachIsAFinding(t *testing.T) {
 	if err != nil || !has(result, "tolerance-not-met") || !brackets(exact.survival, result.Levels[0].VaR, 0.001) {
 		t.Errorf("%+v, error %v", result, err)
 	}
+	if m, result := compute(t, model(t, "poisson(mean=100)", heavy), 0.999, Options{Tolerance: 1e-300}); !has(result, "tolerance-not-met") || m.VaR.share() > 1e-6 {
+		t.Errorf("a tolerance below rounding gives %+v", result)
+	}
+}
+
+func TestRecursionServesASumOfTabulatedPeriods(t *testing.T) {
+	year, err := model(t, "discrete(0: 0.6, 1: 0.35, 2: 0.05)", heavy)[0].Frequency.Over(365)
+	if err != nil {
+		t.Fatal(err)
+	}
+	total := gammaTotal{year, dist.Gamma{Shape: 2, Scale: 1}}
+	if m, _ := compute(t, total.parts(), 0.99, Options{Method: Panjer, Tolerance: 1e-3}); !brackets(total.survival, m.VaR, 0.01) || m.VaR.share() > 1e-3 {
+		t.Errorf("the VaR is %v", m.VaR)
+	}
 }
 
 func TestBadRequestsAreFaults(t *testing.T) {
@@ -235,11 +249,11 @@ func TestBadRequestsAreFaults(t *testing.T) {
 	}{
 		{usual, 99.9, Options{}, "fraction"},
 		{usual, math.NaN(), Options{}, "level"},
-		{usual, 0.9, Options{Tolerance: 1e-20}, "tolerance"},
+		{usual, 0.9, Options{Tolerance: 5}, "tolerance"},
 		{usual, 0.9, Options{Method: "guess"}, "panjer"},
 		{usual, 0.9, Options{Method: MC, Paths: 1e12}, "limit"},
 		{model(t, "poisson(mean=1e8)", heavy), 0.9, Options{Method: MC}, "limit"},
-		{model(t, "discrete(1: 0.5, 5000: 0.5)", heavy), 0.9, Options{Method: Panjer}, "fft"},
+		{model(t, "discrete(1: 0.5, 50000: 0.5)", heavy), 0.9, Options{Method: Panjer}, "fft"},
 		{model(t, "poisson(mean=1)", "pareto(alpha=0.001, min=1)"), 0.999, Options{}, "limits"},
 	} {
 		_, err := Compute(t.Context(), c.parts, []float64{c.level}, c.options)

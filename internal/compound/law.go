@@ -28,17 +28,17 @@ const (
 	// farTail is where the transform hands over to extrapolation, as a share of
 	// the chance of any loss.
 	farTail = 1e-9
-	// The tolerance is ten times looser where a probability is under outerTail.
-	outerTail = 1e-4
+	// The tolerance is leniency times looser where a probability is under outerTail.
+	outerTail, leniency = 1e-4, 10
 	// lawPoints bounds the grids of a law, of which there may be a dozen.
 	lawPoints = 1 << 18
 )
 
 // NewLaw tabulates the law of the parts' total. Its quantiles are within the
 // tolerance (0.01% if that is zero), or below the median within that share of
-// the median. In the outer 0.01% at either end, the tolerance is ten times
-// looser, and beyond 1 - 1e-9 the tail is extrapolated. Report figures from
-// Compute, which gives each its error.
+// the median. The tolerance is ten times looser in the outer 0.01% at either
+// end and at atoms, and beyond 1 - 1e-9 the tail is extrapolated. Report figures
+// from Compute, which gives each its error.
 func NewLaw(ctx context.Context, parts []Part, tolerance float64) (*Law, error) {
 	tolerance = cmp.Or(tolerance, DefaultTolerance)
 	t, err := newTotal(parts, nil, tolerance)
@@ -197,11 +197,15 @@ func (l *Law) descend(ctx context.Context, t *total, far, tolerance float64) err
 	method := byTransform
 	method.mostPoints = lawPoints
 	probes := probesFrom(far, t.positive)
+	spiky := slices.ContainsFunc(t.parts, func(p Part) bool {
+		atoms := p.Severity.Atoms()
+		return len(atoms) > 0 && atoms[len(atoms)-1].X > 0
+	})
 	var scale, worst float64
 	goalAt := func(i, count int) goal {
-		g := goal{tails: probes[i : i+count], tolerance: tolerance, scale: scale}
+		g := goal{tails: probes[i : i+count], tolerance: tolerance, scale: scale, lenient: spiky}
 		if s := probes[i+count-1]; s < outerTail*t.positive || s > (1-outerTail)*t.positive {
-			g.tolerance *= 10
+			g.tolerance *= leniency
 		}
 		return g
 	}

@@ -15,8 +15,8 @@ import (
 // so that it is a second opinion.
 var byRecursion = gridMethod{solve: recurse, mostPoints: 1 << 16}
 
-// mostConvolutions bounds the largest count of a law that has no recursion.
-const mostConvolutions = 200
+// mostConvolved bounds the largest count of a law that has no recursion.
+const mostConvolved = 10_000
 
 func recurse(ctx context.Context, t *total, cells [][]float64, c *curve) error {
 	var masses []float64
@@ -57,16 +57,32 @@ func compoundMasses(ctx context.Context, frequency dist.Frequency, cells []float
 		return panjer(ctx, a, b, real(frequency.LogPGF1p(complex(-cells[0], 0))), loss), nil
 	}
 	largest := frequency.Quantile(1)
-	if largest > mostConvolutions {
-		return nil, fault.New(fmt.Sprintf("%.80s has no recursion, and its largest count, %d, is over the limit of %d convolutions",
-			frequency, largest, mostConvolutions), "use the method fft")
+	if largest > mostConvolved {
+		return nil, fault.New(fmt.Sprintf("%.80s has no recursion, and its largest count, %d, is over the limit of %d",
+			frequency, largest, mostConvolved), "use the method fft")
+	}
+	return overCounts(ctx, loss, frequency, largest), nil
+}
+
+// overCounts sums each count's convolution power, by Horner's rule over groups
+// of counts. That takes twice the square root of the largest in convolutions.
+func overCounts(ctx context.Context, loss []float64, frequency dist.Frequency, largest int) []float64 {
+	group := int(math.Sqrt(float64(largest))) + 1
+	powers := [][]float64{{1}, loss}
+	for len(powers) <= group {
+		powers = append(powers, convolve(ctx, loss, powers[len(powers)-1]))
 	}
 	masses := make([]float64, len(loss))
-	for count := largest; count >= 0; count-- {
-		masses = convolve(ctx, loss, masses)
-		masses[0] += dist.PMF(frequency, count)
+	for first := largest / group * group; first >= 0; first -= group {
+		masses = convolve(ctx, masses, powers[group])
+		for i, power := range powers[:group] {
+			chance := dist.PMF(frequency, first+i)
+			for k, mass := range power {
+				masses[k] += chance * mass
+			}
+		}
 	}
-	return masses, nil
+	return masses
 }
 
 // panjer is g(k) = sum of (a + b j/k) f(j) g(k-j) / (1 - a f(0)). It runs on

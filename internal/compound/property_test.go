@@ -159,14 +159,13 @@ func TestLawsAgreeWithTheirQuantiles(t *testing.T) {
 		const tolerance = 1e-3
 		law, err := NewLaw(t.Context(), parts, tolerance)
 		if err != nil || len(law.Findings) > 0 {
-			t.Errorf("model %d, %v: %v, error %v", i, parts, law.Findings, err)
-			continue
+			t.Fatalf("model %d, %v: the tolerance is not met; error %v", i, parts, err)
 		}
 		median := law.InverseSurvival(law.Survival(0) / 2)
 		for _, tail := range []float64{1 - c.between(1e-3, 0.1), c.Uniform(), c.between(1e-4, 0.1), c.between(1e-8, 1e-4)} {
 			want, err := VaR(t.Context(), parts, 1-tail, tolerance)
 			allowed := 2 * tolerance * max(want.Value, median)
-			if tail < outerTail {
+			if tail < outerTail || len(parts[0].Severity.Atoms()) > 0 {
 				allowed *= 10
 			}
 			if got := law.Quantile(1 - tail); err != nil || math.Abs(got-want.Value) > allowed+want.Error {

@@ -35,6 +35,8 @@ type goal struct {
 	scale   float64
 	withTCE bool
 	grain   grain
+	// lenient allows more error at an atom, which only a very fine grid pins down.
+	lenient bool
 }
 
 // quantile is the nest's, with an error no smaller than the grain allows.
@@ -96,6 +98,9 @@ func (g goal) miss(n nest) float64 {
 	var worst float64
 	for _, tail := range g.tails {
 		q := g.quantile(n, tail)
+		if rough, _ := n[0].roughness(tail); g.lenient && rough > n[0].step/20 {
+			q.Error /= leniency
+		}
 		worst = max(worst, Estimate{max(q.Value, g.scale), q.Error}.share())
 		if g.withTCE {
 			worst = max(worst, g.tce(n, tail).share())

@@ -15,6 +15,10 @@ func (e Estimate) Money() figure.Value {
 	if math.IsInf(e.Value, 0) {
 		return figure.Value{}
 	}
+	if e.Error > 0 {
+		// A figure keeps nine digits, so no error can be smaller than their rounding.
+		e.Error = max(e.Error, 5e-9*math.Abs(e.Value))
+	}
 	return figure.Money(e.Value).Within(e.Error)
 }
 
