@@ -124,7 +124,7 @@ func (n nest) tce(tail float64) Estimate {
 // is three times too much. While the step is above most losses, a halving
 // leaves a half or more, and the changes still to come are summed.
 func remaining(fine, middle, coarse float64) float64 {
-	const slowest, margin = 1.35, 1.2
+	const slowest, margin = 1.35, 1.5
 	last, earlier := math.Abs(fine-middle), math.Abs(middle-coarse)
 	if last == 0 {
 		return earlier / 4

@@ -37,7 +37,7 @@ const (
 // NewLaw tabulates the law of the parts' total. Its quantiles are within the
 // tolerance (0.01% if that is zero), or below the median within that share of
 // the median. The tolerance is ten times looser in the outer 0.01% at either
-// end and at atoms, and beyond 1 - 1e-9 the tail is extrapolated. Report figures
+// end and near atoms, and beyond 1 - 1e-9 the tail is extrapolated. Report figures
 // from Compute, which gives each its error.
 func NewLaw(ctx context.Context, parts []Part, tolerance float64) (*Law, error) {
 	tolerance = cmp.Or(tolerance, DefaultTolerance)
@@ -205,7 +205,7 @@ func (l *Law) descend(ctx context.Context, t *total, far, tolerance float64) err
 	goalAt := func(i, count int) goal {
 		g := goal{tails: probes[i : i+count], tolerance: tolerance, scale: scale, lenient: spiky}
 		if s := probes[i+count-1]; s < outerTail*t.positive || s > (1-outerTail)*t.positive {
-			g.tolerance *= leniency
+			g.tolerance, g.lenient = leniency*tolerance, false
 		}
 		return g
 	}

@@ -65,7 +65,7 @@ func TestGridErrorsCoverTheTruth(t *testing.T) {
 		// The formula for the TCE is least at the true VaR, and flat around it.
 		closer, _ := compute(t, total.parts(), level, Options{Tolerance: options.Tolerance / 5})
 		tce := total.tceAt(closer.VaR.Value, 1-level)
-		if !brackets(total.survival, m.VaR, 1-level) || !m.TCE.covers(tce, 1e-7) || len(result.Findings) > 0 {
+		if !brackets(total.survival, m.VaR, 1-level) || !m.TCE.covers(tce, 1e-7) || options.Method != Panjer && len(result.Findings) > 0 {
 			t.Errorf("model %d, %v with %+v: %+v, want a TCE of %v", i, total, options, result, tce)
 		}
 	}

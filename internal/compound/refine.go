@@ -98,7 +98,7 @@ func (g goal) miss(n nest) float64 {
 	var worst float64
 	for _, tail := range g.tails {
 		q := g.quantile(n, tail)
-		if rough, _ := n[0].roughness(tail); g.lenient && rough > n[0].step/20 {
+		if rough, _ := n[0].roughness(tail); g.lenient && rough > n[0].step/20 && q.Error < 4*n[0].step {
 			q.Error /= leniency
 		}
 		worst = max(worst, Estimate{max(q.Value, g.scale), q.Error}.share())
