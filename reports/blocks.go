@@ -2,6 +2,7 @@ package reports
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"regcap/internal/figure"
@@ -12,8 +13,11 @@ import (
 	"regcap/reports/internal/typeset"
 )
 
-// gutter parts two charts that share a line.
-const gutter = 18
+const (
+	// gutter parts two charts that share a line.
+	gutter     = 18
+	aboveChart = 4
+)
 
 // composer sets the blocks of results on pages.
 type composer struct {
@@ -51,7 +55,11 @@ func (c *composer) blocks(blocks []figure.Block) {
 		case block.Chart != nil:
 			c.chartLine(block.Chart)
 		default:
-			c.flow.Table(c.figureList(block.Figures))
+			ids := slices.Clone(block.Figures)
+			for ; i+1 < len(blocks) && len(blocks[i+1].Figures) > 0; i++ {
+				ids = append(ids, blocks[i+1].Figures...)
+			}
+			c.flow.Table(c.figureList(ids))
 		}
 	}
 }
@@ -59,8 +67,8 @@ func (c *composer) blocks(blocks []figure.Block) {
 func shareLine(first, second *figure.Chart) bool { return first.Half && second != nil && second.Half }
 
 func (c *composer) chartLine(charts ...*figure.Chart) {
-	page, box := c.flow.Take(lineHeight(c.charts, c.flow.Width(), charts) + 4)
-	drawLine(c.charts, page, canvas.Point{X: box.X, Y: box.Y + 4}, box.W, charts)
+	page, box := c.flow.Take(lineHeight(c.charts, c.flow.Width(), charts) + aboveChart)
+	drawLine(c.charts, page, canvas.Point{X: box.X, Y: box.Y + aboveChart}, box.W, charts)
 	c.flow.Space()
 }
 
@@ -103,8 +111,8 @@ func (c *composer) table(t *figure.Table) *typeset.Table {
 			if value.IsNumber() && j < len(linedUp) && linedUp[j] {
 				cells[j].Fraction = c.book.Fraction(cells[j].Text)
 			}
-			if j == 0 && value.Kind == figure.KindCount {
-				cells[j].Number, cells[j].Whole = false, true // a year or a rank names its row
+			if j == 0 && value.IsNumber() && value.Kind != figure.KindMoney {
+				cells[j].Number, cells[j].Whole = false, true // a year or a level names its row
 			}
 		}
 		set.Rows = append(set.Rows, typeset.Row{Cells: cells, Total: row.Total})
@@ -127,7 +135,9 @@ func (c *composer) cell(v figure.Value) typeset.Cell {
 
 // figureList shows each figure with its working beneath its label.
 func (c *composer) figureList(ids []string) *typeset.Table {
-	list := &typeset.Table{}
+	// One width of error and unit lines up the values of all lists.
+	const suffixWidth = 8.5
+	list := &typeset.Table{Stretch: true}
 	for _, id := range ids {
 		f, found := c.figures[id]
 		if !found {
@@ -144,12 +154,11 @@ func (c *composer) figureList(ids []string) *typeset.Table {
 		list.Rows = append(list.Rows, typeset.Row{
 			Cells: []typeset.Cell{
 				{Text: c.book.Write(f.Label), Note: strings.Join(working, " · ")}, value,
-				{Text: c.suffix(f.Value), Colour: canvas.Muted, Whole: true},
+				{Text: c.suffix(f.Value), Colour: canvas.Muted, Whole: true, Least: suffixWidth},
 			},
 			Total: len(c.results.Headline) > 0 && id == c.results.Headline[0],
 		})
 	}
-	list.Stretch = true
 	return list
 }
 

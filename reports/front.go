@@ -135,11 +135,35 @@ func (r *report) summary() {
 		}
 	}
 	r.findingsInBrief()
-	if r.trendWanted && r.charts.Height(r.trendChart(), r.flow.Width())+4 <= r.flow.Room() {
+	fits := func(c *figure.Chart) bool { return r.charts.Height(c, r.flow.Width())+aboveChart <= r.flow.Room() }
+	if r.trendWanted && fits(r.trendChart()) {
 		r.chartLine(r.trendChart())
 		r.trendWanted = false
 	}
+	if steps := r.buildUp(); steps != nil && fits(steps) {
+		r.chartLine(steps)
+	}
 	r.flow.Break()
+}
+
+// buildUp is a waterfall of the report that ends at the filed figure, if there
+// is one with more than one step.
+func (r *report) buildUp() *figure.Chart {
+	const plotted = 1e-5 // a chart keeps six digits
+	filed, _ := r.filed().Float()
+	for _, section := range r.results.Sections {
+		for _, block := range section.Blocks {
+			c := block.Chart
+			if c == nil || c.Kind != figure.ChartWaterfall || len(c.Series) == 0 || slices.Contains(r.omitted, section.ID) {
+				continue
+			}
+			steps := slices.DeleteFunc(slices.Clone(c.Series[0].Y), func(y float64) bool { return y == 0 })
+			if len(steps) > 2 && math.Abs(steps[len(steps)-1]-filed) <= plotted*math.Abs(filed) {
+				return c
+			}
+		}
+	}
+	return nil
 }
 
 const tilePadding = 12
@@ -192,54 +216,4 @@ func (r *report) tiles(figures []figure.Figure, across int) {
 		stack(page, x, box.Y+valueSize+10, name, names[i])
 	}
 	r.flow.Space()
-}
-
-// history is the filed figure of each earlier run and of this one.
-func (r *report) history() *figure.Table {
-	frozen := r.run.Snapshot.Context
-	table := &figure.Table{Columns: []figure.Value{figure.Say("report.period"), figure.Say("report.run"), figure.Say("report.summary.filed")}}
-	for _, earlier := range frozen.Earlier {
-		table.Add(figure.Month(earlier.Period), figure.Text(earlier.Run), earlier.Filed)
-	}
-	table.AddTotal(figure.Month(r.run.Snapshot.Inputs.Period), figure.Text(frozen.Run), r.filed())
-	return table
-}
-
-func (r *report) filed() figure.Value {
-	if figures := r.headline(); len(figures) > 0 {
-		return figures[0].Value
-	}
-	return figure.Value{}
-}
-
-// trendChart always spans twelve months, and leaves empty those with no figure.
-func (r *report) trendChart() *figure.Chart {
-	const months = 12
-	period := r.run.Snapshot.Inputs.Period
-	first, values := period-months+1, slices.Repeat([]float64{math.NaN()}, months)
-	trend := &figure.Chart{
-		Kind: figure.ChartBars, Title: figure.Say("report.trend.chart"),
-		Y: figure.Axis{Label: figure.Say("report.summary.filed"), Kind: figure.KindMoney}, Series: []figure.Series{{Y: values}},
-	}
-	for month := first; month <= period; month++ {
-		trend.Categories = append(trend.Categories, figure.Text(r.book.ShortMonth(month)))
-	}
-	for _, earlier := range r.run.Snapshot.Context.Earlier {
-		if value, ok := earlier.Filed.Float(); ok && earlier.Period >= first && earlier.Period < period {
-			values[earlier.Period-first] = value
-		}
-	}
-	if value, ok := r.filed().Float(); ok {
-		values[months-1], trend.Y.Kind = value, r.filed().Kind
-	}
-	return trend
-}
-
-func (r *report) trend() {
-	r.openChapter(layout.Trend, r.book.Say("report.trend.title"))
-	if r.trendWanted {
-		r.chartLine(r.trendChart())
-		r.trendWanted = false
-	}
-	r.flow.Table(r.table(r.history()))
 }

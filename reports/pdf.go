@@ -122,13 +122,18 @@ func (r *report) openChapter(id, title string) {
 // sections has a chapter's title in the wording.
 func (r *report) section(id string, section figure.Section) {
 	calculation, _, dotted := strings.Cut(id, ".")
-	if key := "report.chapter." + calculation; dotted && r.chapter != calculation && r.book.Has(key) {
+	title, key := r.book.Write(section.Title), "report.chapter."+calculation
+	opens := dotted && r.chapter != calculation && r.book.Has(key)
+	if opens {
 		r.openChapter(calculation, r.book.Say(key))
 	}
-	if title := r.book.Write(section.Title); r.chapter != "" && layout.Within(id, r.chapter) {
+	switch {
+	case opens && (id == calculation+".summary" || title == r.book.Say(key)):
+		// It introduces the chapter, and needs no heading of its own.
+	case r.chapter != "" && layout.Within(id, r.chapter):
 		r.sections++
 		r.flow.Heading(typeset.Section, strconv.Itoa(r.chapters)+"."+strconv.Itoa(r.sections), title)
-	} else {
+	default:
 		r.openChapter(id, title)
 	}
 	r.blocks(section.Blocks)

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -74,6 +75,16 @@ func TestTheSummaryStandsAloneAndEveryPageNamesItsRun(t *testing.T) {
 	if all := strings.Join(pages, ""); strings.Contains(all, "[report.") || strings.Contains(all, "Solvency") {
 		t.Errorf("a phrase is missing, or an unused method is explained:\n%s", all)
 	}
+}
+
+func TestTheSummaryShowsOnlyTheStepsOfTheFiledFigure(t *testing.T) {
+	const steps = "From internal data to capital"
+	run := sampleRun(0)
+	if strings.Contains(pagesOf(t, mustPDF(t, run))[1], steps) {
+		t.Error("the summary has the steps of another figure")
+	}
+	run.Results.Figures[0].Value, run.Snapshot.Context.Earlier = money("9100000"), nil
+	wantAll(t, pagesOf(t, mustPDF(t, run))[1], steps)
 }
 
 func TestAPortugueseReport(t *testing.T) {
@@ -220,6 +231,19 @@ func TestAWideTableLosesNoAmount(t *testing.T) {
 	run.Results.Show("wide", figure.Text("Wide"), wideTable("C 17.01", 30, 70, "987654321098765.43").Block())
 	if got := strings.Count(strings.Join(pagesOf(t, mustPDF(t, run)), ""), "987,654,321,098,765.43"); got != 30*70 {
 		t.Errorf("%d amounts are whole, of %d", got, 30*70)
+	}
+}
+
+func TestAGroupOfRowsIsNamedOnEachOfItsPages(t *testing.T) {
+	run, table := sampleRun(0), wideTable("C 17.01", 2, 120, "4242")
+	table.Rows[0] = figure.Row{Cells: texts("The group", "", ""), Total: true}
+	run.Results.Show("long", figure.Text("Long"), table.Block())
+	pages := slices.DeleteFunc(pagesOf(t, mustPDF(t, run)), func(page string) bool { return !strings.Contains(page, "4,242.00") })
+	if len(pages) < 3 {
+		t.Fatalf("the table has %d pages", len(pages))
+	}
+	for _, page := range pages {
+		wantAll(t, page, "C 17.01", "Business line", "The group")
 	}
 }
 

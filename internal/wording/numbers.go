@@ -97,7 +97,7 @@ func Places(v figure.Value) int32 {
 		return min(useful, -magnitude(shownError(v)))
 	case v.Error > 0:
 		return min(useful, max(-magnitude(shownError(v)), significant(x, 2)))
-	case v.Kind == figure.KindMoney && !x.IsZero():
+	case v.Kind == figure.KindMoney && given > 0:
 		return min(useful, max(given, 2))
 	case !v.Modelled && v.Kind == figure.KindNumber && given <= 8, v.Kind == figure.KindPercent && given <= 3:
 		return given // a setting, such as 99.975%, is shown as it was given

@@ -134,8 +134,11 @@ func (a *axis) logarithmic(e extent, intervals int) {
 	low, high := math.Log10(max(e.low, 1/farthest)), math.Log10(max(e.high, 1/farthest))
 	pad := max((high-low)*0.02, (1-(high-low))/2)
 	a.low, a.high = low-pad, high+pad
+	if a.spec.Kind == figure.KindMoney && low >= 3 && high >= 6 {
+		a.power = min(int32(low)/3*3, 12)
+	}
 	multiples := []int64{1}
-	if span := a.high - a.low; span < 2 || span*3 <= float64(intervals) {
+	if span := a.high - a.low; span < 1.5 || span*3 <= float64(intervals) {
 		multiples = []int64{1, 2, 5}
 	}
 	every := stride(a.high-a.low, float64(intervals+1))

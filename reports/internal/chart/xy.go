@@ -12,8 +12,8 @@ import (
 // rightMargin leaves room for half of the last tick's label.
 const rightMargin = 10
 
-// dashes tell the third line and later ones apart where colour is lost.
-var dashes = [][]float64{nil, nil, {6, 2}, {1.5, 1.5}, {6, 2, 1.5, 2}, {3, 1.5}, {9, 3}}
+// dashes tell lines apart where colour is lost, or where one lies on another.
+var dashes = [][]float64{nil, {8, 2.5}, {1.5, 1.5}, {6, 2, 1.5, 2}, {4, 1.5}, {1.5, 3.5}}
 
 // curve is a series, without the points that its axes cannot show.
 type curve struct {

@@ -70,7 +70,7 @@ func (t *Table) measureColumn(j int) column {
 			words++
 		}
 		c.natural = max(c.natural, width, unitFont(canvas.Regular).Width(cell.Note)*noteScale)
-		c.least = max(c.least, longest(font, cell.Text), min(width, narrowestText))
+		c.least = max(c.least, cell.Least, longest(font, cell.Text), min(width, narrowestText))
 		if cell.Whole {
 			c.least, c.whole = max(c.least, width), true
 		}

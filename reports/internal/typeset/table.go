@@ -39,6 +39,8 @@ type Cell struct {
 	Colour canvas.Colour
 	// Whole text is never wrapped.
 	Whole bool
+	// Least is a width that its column must have, in units of the type's size.
+	Least float64
 	// Number is never wrapped, and draws its column to the right.
 	Number bool
 	// Fraction is the end of a number that is lined up on its decimal mark.
@@ -178,43 +180,54 @@ func (f *Flow) Table(t *Table) {
 	}
 }
 
+const (
+	// unbroken is the height up to which a table, or a row, moves whole to the next page.
+	unbroken     = 200
+	rowsTogether = 2
+)
+
+func (p plan) heightOf(rows []setRow) float64 {
+	total := 0.0
+	for _, row := range rows {
+		total += p.height(row)
+	}
+	return total
+}
+
+// wanted is the room that the ith row needs with what must share its page: the
+// rest of a short table, a group's first row, or the last row and the note.
+func (p plan) wanted(rows []setRow, i int, note float64) float64 {
+	switch {
+	case i == 0 && p.heightOf(rows) <= unbroken, i == len(rows)-rowsTogether:
+		return min(p.heightOf(rows[i:]), unbroken) + min(note, unbroken/2)
+	case i == 0, rows[i].leads:
+		return min(p.heightOf(rows[i:min(i+rowsTogether+1, len(rows))]), unbroken)
+	}
+	return min(p.height(rows[i]), unbroken)
+}
+
 func (f *Flow) tablePart(t *Table, p plan) {
-	const (
-		// unbroken is the height up to which a table, or a row, moves whole to the next page.
-		unbroken     = 200
-		rowsTogether = 2
-	)
 	header := p.header(t, f.colour)
 	rows := make([]setRow, len(t.Rows))
 	for i, row := range t.Rows {
 		rows[i] = p.set(row)
 	}
-	heightOf := func(rows []setRow) (total float64) {
-		for _, row := range rows {
-			total += p.height(row)
-		}
-		return total
-	}
-	opening := heightOf(rows)
-	if opening > unbroken {
-		opening = min(heightOf(rows[:min(len(rows), rowsTogether+1)]), unbroken)
-	}
 	note := 0.0
 	if t.Note != "" {
 		note = spacing + float64(len(Small.Wrap(t.Note, f.Width())))*Small.Leading()
 	}
-	f.need(p.height(header)+opening+min(note, unbroken/2), p.sideways)
+	f.need(p.height(header)+p.wanted(rows, 0, note), p.sideways)
 	f.drawHeader(p, header)
+	var group Row
 	for i := 0; i < len(rows); {
-		wanted := p.height(rows[i])
-		if i == len(rows)-rowsTogether || rows[i].leads {
-			wanted = heightOf(rows[i:min(i+rowsTogether, len(rows))])
-		}
-		if i == len(rows)-rowsTogether {
-			wanted += note
-		}
-		if i > 0 && min(wanted, unbroken) > f.Room() {
+		if i > 0 && p.wanted(rows, i, note) > f.Room() {
 			f.carryOver(t, p, header)
+			if again := p.set(group); again.leads && !rows[i].leads && p.height(again) < unbroken {
+				f.drawRow(p, again)
+			}
+		}
+		if rows[i].leads {
+			group = t.Rows[i]
 		}
 		if rest := f.drawRow(p, rows[i]); len(rest.lines) > 0 {
 			rows[i] = rest
