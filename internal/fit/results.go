@@ -14,17 +14,16 @@ var analyst = Report{Prefix: "fit", All: true}
 func (s *SeverityStudy) Results(level float64, charts bool) *figure.Results {
 	r := &figure.Results{}
 	r.Find(s.Findings...)
-	ids := append([]string{"fit.best"}, s.AddFigures(r, analyst)[0])
+	blocks := append(s.Tables("fit"), figure.List("fit.best", s.AddFigures(r, analyst)[0]))
 	for _, f := range s.Fits {
 		if f.AtBoundary && f != s.Best {
 			continue
 		}
 		r.Find(f.Findings...)
 		if f.Tail != nil {
-			ids = append(ids, f.addTail(r, level)...)
+			blocks = append(blocks, figure.List(f.addTail(r, level)...))
 		}
 	}
-	blocks := append(s.Tables("fit"), figure.List(ids...))
 	if charts {
 		if blocks = append(blocks, s.Charts()...); s.Best.Tail == nil {
 			blocks = append(blocks, s.StabilityCharts()...)
@@ -64,7 +63,7 @@ func (s *FrequencyStudy) Results(per Period, leftOut int) *figure.Results {
 		r.Find(figure.Note("outside-window", figure.Say("fit.finding.periods_cut", figure.Count(leftOut))))
 	}
 	r.Find(s.Findings...)
-	ids := append([]string{"fit.best"}, s.AddFigures(r, analyst)[0])
+	ids := []string{"fit.best", s.AddFigures(r, analyst)[0]}
 	for _, f := range s.Fits {
 		r.Find(f.Findings...)
 	}
