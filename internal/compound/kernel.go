@@ -42,9 +42,8 @@ type scratch struct {
 	// losses has room after the last for the zeros that round up a sweep.
 	losses [chunk + 8]float64
 	// missing lists the losses that a sweep found to be NaN.
-	missing [chunk]uint8
-	offsets [chunk]uint32
-	places  [chunk]uint32
+	missing         [chunk]uint8
+	offsets, places [chunk]uint32 //nolint:unused // the assembly keeps each draw's row and place here
 }
 
 func (s *scratch) draw(i int) uint32 { return uint32(s.words[i>>1] >> (i & 1 << 5)) }

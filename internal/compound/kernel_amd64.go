@@ -38,6 +38,8 @@ func climbAVX2(s *steps, work *scratch, n int) float64
 
 // setBits lists the set bits of each byte, a byte for each. With it the sweep
 // makes its list without a branch.
+//
+//nolint:unused // the assembly reads it
 var setBits = func() (lists [256]uint64) {
 	for mask := range lists {
 		for bit := 7; bit >= 0; bit-- {
