@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"math"
 	"slices"
 	"testing"
 
@@ -38,7 +37,7 @@ func TestWeightedTable(t *testing.T) {
 	checkReadable(t, s.Results("", 0))
 
 	byMoments := mustStudyCounts(t, "negbin", policies, Options{Moments: true}).Best
-	near(t, "variance", byMoments.Law.Variance(), 7255.0/95802-math.Pow(6325.0/95802, 2), 1e-7)
+	near(t, "variance", byMoments.Law.Variance(), 7255.0/95802-6325.0/95802*6325/95802, 1e-7)
 }
 
 func TestChiSquarePoolsCells(t *testing.T) {
