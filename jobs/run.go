@@ -15,6 +15,7 @@ import (
 	"regcap/internal/fault"
 	"regcap/internal/snapshot"
 	"regcap/models"
+	"regcap/reports"
 )
 
 // longestReason bounds what a failure adds to the log.
@@ -79,6 +80,9 @@ func (r *Runner) attempt(ctx context.Context, id audit.RunID, options Options) (
 		return Outcome{}, err
 	}
 	defer pulled.Close()
+	if err := reports.CheckTemplates(ctx, pulled.Snapshot); err != nil {
+		return Outcome{}, err
+	}
 	crash.At("pulled")
 	work := &draft{runner: r, options: options, frozen: pulled.Snapshot, model: pulled.Model}
 	inputs := pulled.Snapshot.Inputs.Digest()

@@ -67,7 +67,7 @@ func TestTheSummaryStandsAloneAndEveryPageNamesItsRun(t *testing.T) {
 	run := sampleRun(1)
 	run.Snapshot.Context.Late, run.Snapshot.Context.Replaces = true, "bank/2025-11/1"
 	pages := pagesOf(t, mustPDF(t, run))
-	wantAll(t, pages[1], "Sample Bank", "December 2025", "19,500.00", "14.29%", "9,123,000", "± 5,000 EUR", "Blocking: 1", "Account 7777", "Late:", "replaces bank/2025-11/1")
+	wantAll(t, pages[1], "Sample Bank", "December 2025", "19,500.00", "14.29%", "9,123,500", "± 4,200 EUR", "Blocking: 1", "Account 7777", "Late:", "replaces bank/2025-11/1")
 	for i, page := range pages {
 		wantAll(t, page, "bank/2025-12/1", string(run.ResultsDigest), fmt.Sprintf("Page %d of %d", i+1, len(pages)))
 	}

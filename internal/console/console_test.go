@@ -13,7 +13,7 @@ import (
 func sample() *figure.Results {
 	results := &figure.Results{Currency: "EUR", Headline: []string{"a.capital"}}
 	results.Add(figure.Figure{ID: "a.capital", Label: figure.Text("Capital"), Value: figure.ExactMoney(decimal.NewFromInt(19500), 2)})
-	results.Add(figure.Figure{ID: "a.var", Label: figure.Text("VaR"), Value: figure.Money(2036.757).Within(0.2)})
+	results.Add(figure.Figure{ID: "a.var", Label: figure.Text("VaR"), Value: figure.Money(2036.757).Within(1.2)})
 	table := &figure.Table{Columns: []figure.Value{figure.Text("Unit"), figure.Text("Losses in the last five years")}}
 	table.Add(figure.Text("東京"), figure.Count(7))
 	table.Add(figure.Text("a\x1b[2J\nb"), figure.Value{})
@@ -28,7 +28,7 @@ func TestTextIsAlignedAndInert(t *testing.T) {
 =======
 
   Capital  19,500.00  EUR        a.capital
-  VaR        2,036.8  ± 0.2 EUR  a.var
+  VaR        2,036.8  ± 1.2 EUR  a.var
 
              Losses in the
   Unit     last five years
@@ -60,7 +60,7 @@ func TestJSONKeepsEveryDigit(t *testing.T) {
 	if err := WriteJSON(&out, NewDocument("bank/2025-12/1", sample(), wording.English())); err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range []string{`"value": 19500.00`, `"value": 2036.757`, `"error": 0.2`, `"unit": "EUR"`, `"run": "bank/2025-12/1"`} {
+	for _, want := range []string{`"value": 19500.00`, `"value": 2036.757`, `"error": 1.2`, `"unit": "EUR"`, `"run": "bank/2025-12/1"`} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("no %s in %s", want, out.String())
 		}

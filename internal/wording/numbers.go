@@ -80,8 +80,8 @@ func (b *Book) digits(kind figure.Kind, x decimal.Decimal, places int32) string 
 }
 
 // Places is how many decimal places of a number are shown, counted in percent
-// for a percentage. It is negative where the error swamps whole units. The last
-// digit shown is the one in which the error begins, though two always stay.
+// for a percentage. It is negative where the error swamps whole units. As is usual
+// for a measurement, the number stops at the second digit of its error.
 func Places(v figure.Value) int32 {
 	x, ok := shown(v)
 	if !ok {
@@ -94,9 +94,9 @@ func Places(v figure.Value) int32 {
 	useful := usefulPlaces(v, x)
 	switch {
 	case v.Error > 0 && x.IsZero():
-		return min(useful, -magnitude(shownError(v)))
+		return min(useful, significant(shownError(v), 2))
 	case v.Error > 0:
-		return min(useful, max(-magnitude(shownError(v)), significant(x, 2)))
+		return min(useful, max(significant(shownError(v), 2), significant(x, 1)))
 	case v.Kind == figure.KindMoney && given > 0:
 		return min(useful, max(given, 2))
 	case !v.Modelled && v.Kind == figure.KindNumber && given <= 8, v.Kind == figure.KindPercent && given <= 3:

@@ -48,9 +48,9 @@ func TestDigitsFollowTheError(t *testing.T) {
 		want  string
 	}{
 		{figure.Money(2036.757).Within(0.02), "2,036.76 ± 0.02"},
-		{figure.Money(9123456.78).Within(4200), "9,123,000 ± 5,000"},
+		{figure.Money(9123456.78).Within(4200), "9,123,500 ± 4,200"},
 		{figure.Money(9123456.78).Within(1e-6), "9,123,457 ± 1"},
-		{figure.Money(-0.001).Within(5), "-0.0010 ± 5.0000"},
+		{figure.Money(-0.001).Within(5), "-0.001 ± 5.000"},
 		{figure.Money(0).Within(300), "0 ± 300"},
 		{figure.Money(675871512.3), "675,871,512"},
 		{figure.Money(0), "0"},
@@ -64,7 +64,7 @@ func TestDigitsFollowTheError(t *testing.T) {
 		{figure.ExactNumber(exact("0.035")), "0.035"},
 		{figure.ExactPercent(exact("0.1428571428571429")), "14.29%"},
 		{figure.ExactPercent(exact("0.99975")), "99.975%"},
-		{figure.Percent(1.8234).Within(0.011), "182% ± 2%"},
+		{figure.Percent(1.8234).Within(0.011), "182.3% ± 1.1%"},
 		{figure.Percent(0.0000123456), "0.00123%"},
 		{figure.Value{}, Dash},
 	} {
