@@ -98,7 +98,7 @@ func (m *model) readData() (err error) {
 			return err
 		}
 	}
-	if m.scopes, m.findings, err = m.layOut(m.history); err != nil {
+	if m.scopes, m.findings, err = m.layOut(m.history, m.opts.Lines); err != nil {
 		return err
 	}
 	var names []string
@@ -126,6 +126,9 @@ func (m *model) build(ctx context.Context, u *unit) error {
 		return err
 	}
 	if err := u.measure(ctx, m); err != nil {
+		return err
+	}
+	if err := u.weighRivals(ctx, m); err != nil {
 		return err
 	}
 	return u.compare(ctx, m)

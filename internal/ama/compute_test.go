@@ -84,6 +84,14 @@ func TestTruncatedFitRecoversTheGeneratingLaw(t *testing.T) {
 	near(t, run(t, model+written+"extrapolate = true", baselRules, lossesOf(rows)), "ama.unit.all.mean", 800*law.Mean(), 1e-5)
 }
 
+func TestACloseCallBetweenFamiliesIsFound(t *testing.T) {
+	law := dist.Lognormal{Mu: 9, Sigma: 2}
+	finds(t, run(t, "", baselRules, lossesOf(evenly(40, law, "2021-01-01,%s,,"))), "family-in-doubt", figure.SeverityWarning)
+	if r := run(t, "", baselRules, lossesOf(evenly(4000, law, "2021-01-01,%s,,"))); r.Has("family-in-doubt") || r.Value("ama.unit.all.severity.best").Raw != "lognormal" {
+		t.Error("4,000 lognormal losses do not settle the family")
+	}
+}
+
 func TestInfiniteMeanKeepsTheVaR(t *testing.T) {
 	r := run(t, `units.x = { frequency = "fixed(n=1)", severity = "pareto(alpha=0.8, min=1)" }`, validated())
 	near(t, r, "ama.capital", math.Pow(1000, 1/0.8), 2e-4)

@@ -53,6 +53,15 @@ func TestEmpiricalComparisonResamplesCountsAndAmounts(t *testing.T) {
 	near(t, r, "ama.unit.all.external.intersection_empirical.var", number(t, written, "ama.capital"), 1e-3)
 }
 
+func TestPartialUseLeavesOtherLinesExternalLossesOut(t *testing.T) {
+	opts := baselRules
+	opts.Lines = []string{"retail_banking"}
+	external := csv(dataset.ExternalLosses, "amount,business_line", "900,retail_banking", "1000,retail_banking", "2000,retail_banking", "90000,trading_sales")
+	r := run(t, exponentialUnit+"external.threshold = 800", opts, ownLosses(), external)
+	near(t, r, "ama.external.used", 3, 0)
+	near(t, r, "ama.external.no_unit", 1, 0)
+}
+
 func TestFilterAndMapping(t *testing.T) {
 	// The quartiles of the seven mapped amounts are 825 and 855, so the fence is at 900.
 	external := csv(dataset.ExternalLosses, "amount,event_type", "810,Theft", "820,Theft", "830,Theft", "840,Theft", "850,Theft",

@@ -63,20 +63,20 @@ func (m *model) step(stage int) (step compound.Estimate) {
 // bridgeStep is a step, and the running total after it.
 type bridgeStep struct {
 	figure.Figure
-	total, err float64
+	total compound.Estimate
+	err   float64
 }
 
 func (m *model) elementSteps() []bridgeStep {
 	rules := [stageCount]string{ruleData, ruleExternal, ruleScenarios, ruleControls}
 	steps := make([]bridgeStep, stageCount)
-	total := m.outcome.Sum.Value
+	total := m.widened(m.outcome.Sum)
 	for stage := stageControls; stage >= stageInternal; stage-- {
 		name, step := stageNames[stage], m.step(stage)
 		steps[stage] = bridgeStep{total: total, err: step.Error, Figure: figure.Figure{ID: "ama.step." + name,
 			Label: figure.Say("ama.step." + name), Formula: figure.Say("ama.step." + name + ".formula"), Rule: rules[stage]}}
-		total -= step.Value
-		if stage > stageInternal && m.sumAfter(stage-1) == 0 {
-			total = 0
+		if stage > stageInternal && step != (compound.Estimate{}) {
+			total = m.sumAfter(stage - 1)
 		}
 		for _, u := range m.units {
 			if u.uses(stage) {
@@ -87,30 +87,31 @@ func (m *model) elementSteps() []bridgeStep {
 	return steps
 }
 
-func (m *model) sumAfter(stage int) (sum float64) {
+func (m *model) sumAfter(stage int) (sum compound.Estimate) {
 	for _, u := range m.units {
-		sum += u.stages[stage].Value
+		sum.Value += u.stages[stage].Value
+		sum.Error += u.widened(u.stages[stage]).Error
 	}
 	return sum
 }
 
 func (m *model) reliefSteps() []bridgeStep {
 	o := m.outcome
-	step := func(name, rule string, total, err float64, inputs ...string) bridgeStep {
-		return bridgeStep{total: total, err: err, Figure: figure.Figure{ID: "ama.step." + name, Label: figure.Say("ama.step." + name),
+	step := func(name, rule string, total compound.Estimate, err float64, inputs ...string) bridgeStep {
+		return bridgeStep{total: m.widened(total), err: err, Figure: figure.Figure{ID: "ama.step." + name, Label: figure.Say("ama.step." + name),
 			Formula: figure.Say("ama.step." + name + ".formula"), Rule: rule, Inputs: inputs}}
 	}
 	diversificationError := 0.0
 	if o.VaR != o.Sum {
 		diversificationError = m.widened(o.VaR).Error + m.widened(o.Sum).Error
 	}
-	insurance := step("insurance", "Basel II, paragraphs 677-679", o.Capital.Value, m.widened(o.Relief).Error, "ama.before_insurance")
+	insurance := step("insurance", "Basel II, paragraphs 677-679", o.Capital, m.widened(o.Relief).Error, "ama.before_insurance")
 	if _, found := o.Results.Figure("ama.insurance.relief"); found {
 		insurance.Inputs = append(insurance.Inputs, "ama.insurance.relief")
 	}
 	return []bridgeStep{
-		step("diversification", "Basel II, paragraph 669(d)", o.VaR.Value, diversificationError, "ama.var", "ama.sum.var"),
-		step("expected_loss", "Basel II, paragraph 669(b)", o.BeforeInsurance.Value, m.widened(o.Deduction).Error, "ama.mean"),
+		step("diversification", "Basel II, paragraph 669(d)", o.VaR, diversificationError, "ama.var", "ama.sum.var"),
+		step("expected_loss", "Basel II, paragraph 669(b)", o.BeforeInsurance, m.widened(o.Deduction).Error, "ama.mean"),
 		insurance,
 	}
 }
@@ -140,10 +141,10 @@ func (m *model) showSummary(r *figure.Results) {
 	chart := figure.Chart{Kind: figure.ChartWaterfall, Title: figure.Say("ama.bridge", m.basis), Y: figure.Axis{Kind: figure.KindMoney}, Series: make([]figure.Series, 1)}
 	before := decimal.Zero
 	for _, step := range steps {
-		name, after := step.Label, printed(step.total)
+		name, after := step.Label, printed(step.total.Value)
 		step.Label, step.Value = figure.Say("ama.step", name, m.basis), modelledMoney(after.Sub(before), step.err)
 		r.Add(step.Figure)
-		table.Add(name, step.Value, figure.Money(step.total))
+		table.Add(name, step.Value, step.total.Money())
 		chart.Categories, chart.Series[0].Y = append(chart.Categories, name), append(chart.Series[0].Y, after.Sub(before).InexactFloat64())
 		before = after
 	}

@@ -69,6 +69,7 @@ type unit struct {
 	// stages are the VaR after each element, and result the measures after all.
 	stages   [stageCount]compound.Estimate
 	result   compound.Result
+	rivals   []rival
 	chart    []figure.Block
 	findings []figure.Finding
 }

@@ -50,7 +50,8 @@ func (m *model) showUnit(r *figure.Results, u *unit) {
 	}
 	blocks = append(blocks, u.chart...)
 	if u.severity != nil {
-		blocks = slices.Concat(blocks, []figure.Block{figure.Heading(figure.Say("ama.column.severity"))}, u.severity.Tables(u.id("severity")), u.severity.Charts())
+		blocks = slices.Concat(blocks, []figure.Block{figure.Heading(figure.Say("ama.column.severity"))},
+			u.severity.Tables(u.id("severity")), m.showRivals(u), u.severity.Charts())
 	}
 	if u.frequency != nil {
 		blocks = slices.Concat(blocks, []figure.Block{figure.Heading(figure.Say("ama.unit.counts", perLabel(u.settings.Per)))},

@@ -81,7 +81,7 @@ func (c Config) declaredScopes() []*scope {
 
 // layOut decides the units and gives each its losses. The history is nil for
 // a model that reads none.
-func (c Config) layOut(h *history) ([]*scope, []figure.Finding, error) {
+func (c Config) layOut(h *history, lines []string) ([]*scope, []figure.Finding, error) {
 	scopes := c.declaredScopes()
 	var findings []figure.Finding
 	if len(scopes) == 0 {
@@ -92,6 +92,7 @@ func (c Config) layOut(h *history) ([]*scope, []figure.Finding, error) {
 	}
 	for _, s := range scopes {
 		s.booked, s.threshold = *s.settings.Threshold, *s.settings.Threshold
+		s.cells = slices.DeleteFunc(s.cells, func(at cell) bool { return !underAMA(at, lines) })
 	}
 	if h != nil {
 		h.share(scopes, c.Threshold)
