@@ -78,8 +78,12 @@ func (m margin) at(x []float64) margin {
 }
 
 func (m margin) String() string {
-	law, _ := m.law()
-	return law.String()
+	shape, scale := rounded(math.Exp(m.shape)), rounded(math.Exp(m.scale))
+	if m.family == "lognormal" {
+		shape, scale = rounded(m.scale), shape
+	}
+	names := dist.Parameters(m.family)
+	return fmt.Sprintf("%s(%s=%s, %s=%s)", m.family, names[0], number(shape), names[1], number(scale))
 }
 
 func fitMargins(ctx context.Context, s *Sample) ([]margin, error) {
@@ -139,7 +143,7 @@ func climb(f func([]float64) float64, start []float64, evaluations int) []float6
 	}}
 	settings := &optimize.Settings{
 		FuncEvaluations: evaluations,
-		Converger:       &optimize.FunctionConverge{Absolute: 1e-10, Iterations: 15 * len(start)},
+		Converger:       &optimize.FunctionConverge{Absolute: 1e-8, Iterations: 12 * len(start)},
 	}
 	result, err := optimize.Minimize(problem, start, settings, &optimize.NelderMead{SimplexSize: 0.1})
 	if err != nil {

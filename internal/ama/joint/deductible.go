@@ -15,9 +15,9 @@ const DefaultCostOfCapital = 0.1
 const (
 	// negligibleSaving is the share of the capital that counts as no saving.
 	negligibleSaving = 1e-3
-	// Work allowed to a study, in draws: one that the model file asks for, and
+	// Work allowed to a study: one that the model file asks for, and
 	// one that a sealed run adds.
-	workStudyAsked, workStudyAdded = 4e8, 2e7
+	workStudyAsked, workStudyAdded = 4e9, 3e8
 )
 
 // deductibleStudy reruns one policy over a range of deductibles. The other
@@ -242,7 +242,7 @@ func (s deductibleStudy) histogram(ctx context.Context) (figure.Block, error) {
 	own := s.policy.terms.Deductible
 	variants := [][]contract{s.variant(math.Inf(1)), s.variant(own)}
 	run, err := s.simulate(ctx, plan{
-		joining: s.joining(s.Aggregation), effort: effort{paths: batches * headPaths / 2}, variants: variants, drawn: s.cheaperDrawn(variants),
+		joining: s.joining(s.Aggregation), effort: effort{paths: batches * headPaths, work: workStudyAdded / 10}, variants: variants, drawn: s.cheaperDrawn(variants),
 	})
 	if err != nil {
 		return figure.Block{}, err

@@ -34,6 +34,9 @@ func (s deductibleStudy) report(bare trial, trials []trial, last estimate, histo
 	blocks := []figure.Block{figure.Paragraph(figure.Say("deductible.about", name, limit(s.policy.terms.AggregateLimit), figure.Percent(s.costOfCapital)))}
 	if paths := slices.MinFunc(trials, func(a, b trial) int { return a.paths - b.paths }).paths; paths > 0 {
 		blocks = append(blocks, figure.Paragraph(figure.Say("deductible.paths", figure.Count(paths))))
+		if float64(paths)*(1-s.Level) < 2*fewestBeyond {
+			s.results.Find(figure.Note("deductible-rough", figure.Say("deductible.finding.rough", figure.Count(paths))))
+		}
 	}
 	if infinite(last) {
 		s.results.Find(figure.Note("deductible-range", figure.Say("deductible.finding.range", name)))

@@ -14,11 +14,11 @@ import (
 // byIndependence is shown beside the aggregations, and filed as a copula.
 const byIndependence = "independent"
 
-// Work allowed to simulations that are only shown, in draws.
+// Work allowed to simulations that are only shown.
 const (
-	workSideBySide = 1.2e7
-	workEachCopula = 3e6
-	workEachPoint  = 1e6
+	workSideBySide = 1e8
+	workEachCopula = 3e7
+	workEachPoint  = 1.5e7
 )
 
 // dependence is how the units are joined, and what each method gives.

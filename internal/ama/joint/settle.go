@@ -2,6 +2,7 @@ package joint
 
 import (
 	"context"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -20,8 +21,7 @@ type ledger struct {
 	// one insurer have equal keys, and so one draw.
 	insurers []*random.Key
 	accounts []cover.Account
-	queues   []pending
-	ordered  []claim
+	year     joinedYear
 	// recovered has, for each outcome, the worth of the payments on each path
 	// of the span: to each drawn unit, and last to all.
 	recovered [][][]float64
@@ -53,10 +53,10 @@ func (w *worker) settle(ctx context.Context) {
 			if at%checkEvery == 0 && ctx.Err() != nil {
 				return
 			}
-			claims := w.claimsOf(start + at)
-			for variant := 0; variant < len(w.variants) && len(claims) > 0; variant++ {
+			w.redraw(start + at)
+			for variant := 0; variant < len(w.variants) && len(w.year.queues) > 0; variant++ {
 				w.openAccounts(variant, w.first+start+at)
-				w.pay(variant, claims, at)
+				w.pay(variant, at)
 			}
 		}
 		for i := range w.outcomes {
@@ -65,23 +65,21 @@ func (w *worker) settle(ctx context.Context) {
 	}
 }
 
-// claimsOf draws a joined year's claims again, in order of occurrence.
-func (w *worker) claimsOf(path int) []claim {
-	w.claims, w.queues = w.claims[:0], w.queues[:0]
+// redraw draws a joined year's claims again, and puts them in order.
+func (w *worker) redraw(path int) {
+	y := &w.year
+	y.claims.reset()
+	y.queues = y.queues[:0]
 	for i, src := range w.sources {
 		year := int(w.yearOf[src.unit][path])
 		if t := w.touches[i][year]; t.drawn > 0 {
-			stream, next := src.claimKey.Path(w.first+year), len(w.claims)
-			w.claims = src.appendClaims(w.claims, &stream, int(t.drawn))
-			w.queues = append(w.queues, pending{next, len(w.claims), int(t.claims)})
+			refusals, next := src.refusalKey.Path(w.first+year), len(y.losses)
+			src.appendClaims(&y.claims, w.first+year, 0, int(t.drawn), &refusals)
+			y.queues = append(y.queues, queue{source: src, next: next, end: len(y.losses), left: int(t.claims)})
 		}
 	}
-	if len(w.queues) < 2 {
-		return w.claims
-	}
 	stream := w.orderKey.Path(w.first + path)
-	w.ordered = interleave(w.ordered[:0], w.claims, w.queues, &stream)
-	return w.ordered
+	y.interleave(&stream)
 }
 
 func (w *worker) openAccounts(variant, path int) {
@@ -96,44 +94,62 @@ func (w *worker) openAccounts(variant, path int) {
 	}
 }
 
-// pay presents the claims to their contracts, a run from one source at a time.
-func (w *worker) pay(variant int, claims []claim, at int) {
-	all := len(w.drawnUnits)
-	whole, counted := w.recovered[variant*int(bases)+int(economic)], w.recovered[variant*int(bases)+int(regulatory)]
-	for len(claims) > 0 {
-		src := w.sources[claims[0].source]
-		stack := src.stacks[variant]
-		var paid [mostStacked]float64
-		claims = claims[present(claims, stack, w.accounts, &paid):]
-		for i, l := range stack {
-			worth := float64(paid[i] * l.terms.Worth)
-			recognised := float64(worth * w.variants[variant][l.contract].recognised)
-			w.paidTo[variant][l.contract][w.batch][src.unit] += worth
-			whole[src.unit][at] += worth
-			whole[all][at] += worth
-			counted[src.unit][at] += recognised
-			counted[all][at] += recognised
+// pay presents the year's claims to one variant's contracts.
+func (w *worker) pay(variant, at int) {
+	y, floor := &w.year, w.lowestOpen(variant)
+	for i, loss := range y.losses {
+		if loss <= floor {
+			if math.IsInf(floor, 1) {
+				break
+			}
+			continue
 		}
-	}
-}
-
-// present adds up what each layer pays on the leading claims that share a
-// source, and returns how many there are.
-func present(claims []claim, stack []layer, accounts []cover.Account, paid *[mostStacked]float64) int {
-	for n, c := range claims {
-		if c.source != claims[0].source {
-			return n
-		}
-		unpaid := c.loss
-		for i := range stack {
-			if l := &stack[i]; c.refused&l.refusal == 0 && c.loss > l.terms.Deductible {
-				payment := accounts[l.contract].Claim(c.loss, unpaid)
-				paid[i] += payment
-				unpaid -= payment
+		q, unpaid := &y.queues[y.from[i]], loss
+		for k, l := range q.source.stacks[variant] {
+			if y.refused[i]&l.refusal != 0 || loss <= l.terms.Deductible {
+				continue
+			}
+			account := &w.accounts[l.contract]
+			payment := account.Claim(loss, unpaid)
+			q.paid[k] += payment
+			if unpaid -= payment; payment > 0 && account.Spent() {
+				floor = w.lowestOpen(variant)
 			}
 		}
 	}
-	return len(claims)
+	for i := range y.queues {
+		w.credit(&y.queues[i], variant, at)
+	}
+}
+
+// lowestOpen is the lowest deductible of the contracts that can still pay.
+func (w *worker) lowestOpen(variant int) float64 {
+	lowest := math.Inf(1)
+	for i := range w.accounts {
+		if !w.accounts[i].Spent() {
+			lowest = min(lowest, w.variants[variant][i].terms.Deductible)
+		}
+	}
+	return lowest
+}
+
+// credit books what a source was paid in the year, and clears it.
+func (w *worker) credit(q *queue, variant, at int) {
+	unit, all := q.source.unit, len(w.drawnUnits)
+	whole, counted := w.recovered[variant*int(bases)+int(economic)], w.recovered[variant*int(bases)+int(regulatory)]
+	for k, l := range q.source.stacks[variant] {
+		if q.paid[k] == 0 {
+			continue
+		}
+		worth := float64(q.paid[k] * l.terms.Worth)
+		recognised := float64(worth * w.variants[variant][l.contract].recognised)
+		q.paid[k] = 0
+		w.paidTo[variant][l.contract][w.batch][unit] += worth
+		whole[unit][at] += worth
+		whole[all][at] += worth
+		counted[unit][at] += recognised
+		counted[all][at] += recognised
+	}
 }
 
 // record tallies one outcome of the n paths from start, and clears them.

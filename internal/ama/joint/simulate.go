@@ -24,7 +24,7 @@ type joining struct {
 // effort sizes a simulation.
 type effort struct {
 	// paths is the number wanted. If work is set, fewer are used where that
-	// many would take more than so many draws.
+	// many would take more than that.
 	paths int
 	work  float64
 	// task names the progress bar of a simulation whose result is filed.
@@ -141,10 +141,10 @@ func (s *simulation) prepare(ctx context.Context) error {
 			continue
 		}
 		for _, part := range s.parts[unit] {
-			place, index := len(s.drawnUnits), len(builders)
+			place := len(s.drawnUnits)
 			builders = append(builders, func() *source {
 				src := s.newSource(s.plan, unit, part)
-				src.unit, src.index = place, index
+				src.unit = place
 				return src
 			})
 		}
@@ -163,9 +163,12 @@ func (s *simulation) prepare(ctx context.Context) error {
 // choose, and says little with under fewestBeyond.
 const enoughBeyond, fewestBeyond = 50, 10
 
+// overrun is how many times its work a simulation may take to get there.
+const overrun = 8
+
 // Limits on a simulation that is asked for outright.
 const (
-	mostWork        = 2e11
+	mostWork        = 1e12
 	mostClaimsAYear = 2e6
 	mostKept        = 4e7
 )
@@ -179,7 +182,7 @@ func (s *simulation) size() error {
 	}
 	kept := tails * (1 - s.Level)
 	if s.work > 0 {
-		affordable := max(min(s.work/cost, mostKept/4/kept), min(enoughBeyond/(1-s.Level), mostWork/10/cost), fewestPaths)
+		affordable := max(min(s.work/cost, mostKept/4/kept), min(enoughBeyond/(1-s.Level), overrun*s.work/cost), fewestPaths)
 		s.paths = min(s.paths, int(figure.Round(min(affordable, mostPaths), 2)))
 	}
 	s.paths = (s.paths + batches - 1) / batches * batches
@@ -194,10 +197,21 @@ func (s *simulation) size() error {
 	return nil
 }
 
-// cost is the work of one path, counted in draws, and its number of claims.
-// Both come from a few trial years.
+// Work is counted in units of about a nanosecond, from the model alone: a
+// clock would make the result depend on the machine.
+const (
+	workOfTabulated  = 40  // a unit's total from its law
+	workOfYear       = 200 // a source's year but for its claims
+	workOfBatch      = 50  // a shock's batch of losses
+	workOfClaim      = 7   // a claim drawn twice
+	workOfOrder      = 8   // its place among other sources' claims
+	workOfSettlement = 5   // its payment under one variant
+)
+
+// cost is the work of one path and its number of claims, from a few trial
+// years.
 func (s *simulation) cost() (work, claims float64) {
-	const trials, tabulatedUnit = 32, 3
+	const trials = 32
 	shocks := s.drawShocks(nil, 0, trials)
 	var w scratch
 	for _, src := range s.sources {
@@ -207,8 +221,11 @@ func (s *simulation) cost() (work, claims float64) {
 			claims += float64(t.drawn) / trials
 		}
 	}
-	work += claims * float64(2+len(s.variants)) / 3
-	return work + float64(tabulatedUnit*(len(s.names)-len(s.drawnUnits))+len(s.outcomes)*(1+len(s.drawnUnits))), claims
+	work += claims * float64(workOfClaim+workOfSettlement*len(s.variants))
+	if len(s.sources) > 1 {
+		work += claims * workOfOrder
+	}
+	return work + float64(workOfTabulated*(len(s.names)-len(s.drawnUnits))+workOfSettlement*len(s.outcomes)*(1+len(s.drawnUnits))), claims
 }
 
 // drawShocks gives the number of shocks of each kind in so many years.
@@ -303,7 +320,7 @@ func (m *model) filing(task string) effort {
 	if m.Paths != nil {
 		return effort{paths: *m.Paths, task: task}
 	}
-	return effort{paths: compound.DefaultPaths, work: 1.2e9, task: task}
+	return effort{paths: compound.DefaultPaths, work: 1.1e10, task: task}
 }
 
 // aside is the effort of a simulation that is only shown.

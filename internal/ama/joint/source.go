@@ -13,14 +13,15 @@ import (
 // source simulates one part of a unit. Only the losses that a policy can touch
 // are drawn one by one, and they can be drawn again from their key.
 type source struct {
-	// unit is its place among the simulated units, and index among the sources.
-	unit, index   int
-	count         counter
-	key, claimKey *random.Key
+	// unit is its place among the drawn units.
+	unit  int
+	count counter
+	// key serves the year as a whole, and the others its claims.
+	key, lossKey, tailKey, refusalKey *random.Key
 
 	// touchable is the chance that a loss is above the lowest deductible.
 	touchable    float64
-	claims       *compound.Sampler
+	sampler      *compound.Sampler
 	below, above func() *bulk
 	// stacks has the covering contracts of each variant, as they pay.
 	stacks [][]layer
@@ -28,7 +29,7 @@ type source struct {
 	honoured []float64
 	// bounded says that every contract has an aggregate limit.
 	bounded bool
-	// upkeep is the work of a year but for its claims, counted in draws.
+	// upkeep is the work of a year but for its claims.
 	upkeep float64
 }
 
@@ -40,16 +41,9 @@ type layer struct {
 	refusal uint16
 }
 
-// claim is a loss above the lowest deductible.
-type claim struct {
-	loss    float64
-	source  int32
-	refused uint16
-}
-
 func (m *model) newSource(p plan, unit int, part Part) *source {
 	key := m.key.Sub("unit " + m.names[unit]).Sub("part " + part.Name)
-	s := &source{key: key, claimKey: key.Sub("claims"), bounded: true}
+	s := &source{key: key, lossKey: key.Sub("losses"), tailKey: key.Sub("tails"), refusalKey: key.Sub("refusals"), bounded: true}
 	var hits []hit
 	var hitRate float64
 	if p.shocks {
@@ -62,13 +56,15 @@ func (m *model) newSource(p plan, unit int, part Part) *source {
 		s.below = sync.OnceValue(func() *bulk { return newBulk(small, expected*chance) })
 	}
 	if large, chance := between(part.Severity, lowest, math.Inf(1)); large != nil {
-		s.touchable, s.claims = chance, compound.NewSampler(large)
+		s.touchable, s.sampler = chance, compound.NewSampler(large)
 		s.above = sync.OnceValue(func() *bulk { return newBulk(large, expected*chance) })
 	}
 	if s.below == nil {
 		s.touchable = 1
 	}
-	s.upkeep = 20 + min(expected, fewLosses) + 8*hitRate*min(-s.count.logP, 1)
+	if s.upkeep = workOfYear; s.count.logP != 0 {
+		s.upkeep += workOfBatch * hitRate
+	}
 	return s
 }
 
@@ -94,20 +90,27 @@ func (s *source) stackUp(m *model, variants [][]contract, unit int, part Part) f
 	return lowest
 }
 
-// appendClaims draws the next n of a year's claims.
-func (s *source) appendClaims(claims []claim, stream *random.Stream, n int) []claim {
-	first := len(claims)
-	claims = slices.Grow(claims, n)[:first+n]
-	for i := first; i < len(claims); i++ {
-		c := claim{loss: s.claims.Draw(stream), source: int32(s.index)}
+// claims are losses above the lowest deductible. Each has a bit set for every
+// contract that refuses it.
+type claims struct {
+	losses  []float64
+	refused []uint16
+}
+
+func (c *claims) reset() { c.losses, c.refused = c.losses[:0], c.refused[:0] }
+
+// appendClaims draws n of a year's claims from number first on. refusals is
+// that year's stream, where the earlier claims have left it.
+func (s *source) appendClaims(to *claims, path, first, n int, refusals *random.Stream) {
+	to.losses = s.sampler.Append(to.losses, s.lossKey, s.tailKey, path, first, n)
+	to.refused = append(to.refused, make([]uint16, n)...)
+	for i := len(to.refused) - n; i < len(to.refused) && s.honoured != nil; i++ {
 		for bit, chance := range s.honoured {
-			if stream.Uniform() > chance {
-				c.refused |= 1 << bit
+			if refusals.Uniform() > chance {
+				to.refused[i] |= 1 << bit
 			}
 		}
-		claims[i] = c
 	}
-	return claims
 }
 
 // touched says how many of a year's losses are claims, and how many of those
@@ -116,7 +119,7 @@ type touched struct{ claims, drawn int32 }
 
 // scratch is space that a source uses within one year.
 type scratch struct {
-	claims []claim
+	claims claims
 	left   []float64
 }
 
@@ -124,27 +127,28 @@ type scratch struct {
 func (s *source) year(w *scratch, path int, shocks [][]int32, year int) (total float64, t touched) {
 	stream := s.key.Path(path)
 	n := s.count.draw(&stream, shocks, year)
-	claims := binomial(&stream, n, s.touchable)
-	if claims < n {
-		total = s.below().draw(&stream, n-claims)
+	large := binomial(&stream, n, s.touchable)
+	if large < n {
+		total = s.below().draw(&stream, n-large)
 	}
-	if claims == 0 {
+	if large == 0 {
 		return total, t
 	}
-	const chunk = 32
-	claimStream, drawn := s.claimKey.Path(path), 0
+	const chunk = 64
+	refusals, drawn := s.refusalKey.Path(path), 0
 	w.left = w.left[:0]
-	for drawn < claims {
-		w.claims = s.appendClaims(w.claims[:0], &claimStream, min(chunk, claims-drawn))
-		for _, c := range w.claims {
-			total += c.loss
+	for drawn < large {
+		w.claims.reset()
+		s.appendClaims(&w.claims, path, drawn, min(chunk, large-drawn), &refusals)
+		for _, loss := range w.claims.losses {
+			total += loss
 		}
-		if drawn += len(w.claims); drawn < claims && s.bounded && s.spends(w) {
-			total += s.above().draw(&stream, claims-drawn)
+		if drawn += len(w.claims.losses); drawn < large && s.bounded && s.spends(w) {
+			total += s.above().draw(&stream, large-drawn)
 			break
 		}
 	}
-	return total, touched{int32(claims), int32(drawn)}
+	return total, touched{int32(large), int32(drawn)}
 }
 
 // spends takes the latest claims off every limit, and reports whether all are
@@ -166,20 +170,19 @@ func (s *source) spends(w *scratch) bool {
 	return all
 }
 
-func leastUsed(claims []claim, l layer, earlier []layer) (used float64) {
-	for _, c := range claims {
-		asked := l.terms.Reach(c.loss)
-		if len(earlier) > 0 {
-			unpaid := c.loss
-			for _, e := range earlier {
-				unpaid -= float64(e.terms.Reach(c.loss) * e.terms.Share)
-			}
+func leastUsed(c claims, l layer, earlier []layer) (used float64) {
+	terms, retained := *l.terms, 0.0
+	if terms.Erodes {
+		retained = terms.Deductible
+	}
+	for i, loss := range c.losses {
+		asked, unpaid := terms.Reach(loss), loss
+		for _, e := range earlier {
+			unpaid -= float64(e.terms.Reach(loss) * e.terms.Share)
 			asked = min(asked, unpaid)
 		}
-		if asked > 0 && c.refused&l.refusal == 0 {
-			if used += asked; l.terms.Erodes {
-				used += l.terms.Deductible
-			}
+		if asked > 0 && c.refused[i]&l.refusal == 0 {
+			used += asked + retained
 		}
 	}
 	return used

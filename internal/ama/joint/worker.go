@@ -7,7 +7,6 @@ import (
 
 	"regcap/internal/compound"
 	"regcap/internal/copula"
-	"regcap/internal/random"
 )
 
 // A batch is simulated in rounds, and years are ranked within their round.
@@ -209,33 +208,4 @@ func (w *worker) keepWorst() {
 			*kept = append(*kept, year)
 		}
 	}
-}
-
-// pending is a source's claims that have yet to take their place in the year.
-type pending struct {
-	// next and end bound those that were drawn, and left counts all.
-	next, end, left int
-}
-
-// interleave orders the sources' claims at random, and keeps each source's own
-// order. Claims that were not drawn come last in theirs, and are never paid.
-func interleave(out, claims []claim, queues []pending, stream *random.Stream) []claim {
-	left := 0
-	for _, q := range queues {
-		left += q.left
-	}
-	for len(queues) > 1 {
-		i := 0
-		for pick := stream.IntN(left); pick >= queues[i].left; i++ {
-			pick -= queues[i].left
-		}
-		q := &queues[i]
-		out = append(out, claims[q.next])
-		q.next, q.left, left = q.next+1, q.left-1, left-1
-		if q.next == q.end {
-			left -= q.left
-			*q, queues = queues[len(queues)-1], queues[:len(queues)-1]
-		}
-	}
-	return append(out, claims[queues[0].next:queues[0].end]...)
 }
