@@ -194,6 +194,10 @@ func (t *Table) Choose(flag, asked string, candidates []string, usual ...string)
 			return header, nil
 		}
 	}
+	// Years and ids are numbers too, but not what anybody means unasked.
+	candidates = slices.DeleteFunc(slices.Clone(candidates), func(header string) bool {
+		return slices.Contains([]string{"year", "ano", "id"}, cell.Fold(header))
+	})
 	switch len(candidates) {
 	case 1:
 		return candidates[0], nil

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode"
 
 	"regcap/internal/dataset"
 	"regcap/internal/fault"
@@ -92,8 +93,8 @@ func (r *reading) findLayout(sample []table.Row) (layout, bool) {
 	return best, best.complete()
 }
 
-// likelyHeader finds a header by its shape alone: the first row that is as
-// wide as the table and has no other such row of words right below it.
+// likelyHeader finds a header by its shape: the first row that is as wide as
+// the table, unless that is a title above another such row of words.
 func likelyHeader(sample []table.Row) int {
 	widths, usual := map[int]int{}, 0
 	for _, row := range sample {
@@ -109,11 +110,19 @@ func likelyHeader(sample []table.Row) int {
 	first := slices.IndexFunc(sample, wide)
 	data := slices.IndexFunc(sample, func(row table.Row) bool { return wide(row) && slices.ContainsFunc(row.Cells, isValue) })
 	for i := data - 1; i > first; i-- {
-		if wide(sample[i]) && (usual == 1 || sample[i].AfterGap || filled(sample[i]) >= filled(sample[first])) {
+		if wide(sample[i]) && (sample[i].AfterGap || filled(sample[i]) > filled(sample[first]) || isTitle(sample[first]) && !isTitle(sample[i])) {
 			return i
 		}
 	}
 	return first
+}
+
+// isTitle keeps a bad first value from passing for the header, with the true
+// header as its title. A title has a phrase or a digit, and names no amount.
+func isTitle(row table.Row) bool {
+	return slices.ContainsFunc(row.Cells, func(c table.Cell) bool {
+		return names.NewHeader(c.Text).Names("amount") == names.Unlike && (strings.ContainsAny(c.Text, " :") || strings.ContainsFunc(c.Text, unicode.IsDigit))
+	})
 }
 
 func filled(row table.Row) (count int) {

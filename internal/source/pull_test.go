@@ -152,6 +152,7 @@ func TestAnAnalystsColumnIsFound(t *testing.T) {
 		"titles":         "Losses, made up\nby year\n\nAno;Valor\n2020;2,5\n2021;1\nTotal;3,5\n",
 		"a title alone":  "Made-up losses\nloss\n2.5\n1\n",
 		"beside a label": "kind\tcost\nTotal loss\t2.5\nPartial\t1\n",
+		"beside a year":  "year,cost\n2024,2.5\n2025,1\n",
 		"beside a date":  "when,cost\n31/12/2024,2.5\n01/01/2025,1\n",
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -164,6 +165,14 @@ func TestAnAnalystsColumnIsFound(t *testing.T) {
 				t.Errorf("read %v from %s: %v", got, header, err)
 			}
 		})
+	}
+}
+
+func TestABadFirstValueIsNotTakenForTheHeader(t *testing.T) {
+	for _, content := range []string{"cost\nunknown\n1\n2\n", "Gross loss\nunknown\n1\n2\n", "Cost of claim\nabout 2\n1\n2\n"} {
+		table := openText(t, content, Spec{})
+		_, err := table.Numbers(t.Context(), table.NumberColumns...)
+		wantFault(t, err, "row 2", "not a number")
 	}
 }
 

@@ -136,7 +136,7 @@ func Open(ctx context.Context, path string, options Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	opened, err := Read(ctx, io.NewSectionReader(file, 0, info.Size()), options)
+	opened, err := read(ctx, io.NewSectionReader(file, 0, info.Size()), options)
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
@@ -144,8 +144,7 @@ func Open(ctx context.Context, path string, options Options) (*File, error) {
 	return opened, nil
 }
 
-// Read is Open for content that is already at hand.
-func Read(ctx context.Context, content *io.SectionReader, options Options) (*File, error) {
+func read(ctx context.Context, content *io.SectionReader, options Options) (*File, error) {
 	head := make([]byte, min(content.Size(), 4096))
 	if _, err := content.ReadAt(head, 0); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
