@@ -208,33 +208,41 @@ func (s deductibleStudy) try(ctx context.Context, deductibles []float64) (bare t
 	return bare, trials, nil
 }
 
-// lastUseful is the deductible past which cover saves no capital, with the gap
-// to the last one tried that does. It is infinite if the highest still saves.
+// lastUseful is the deductible past which cover saves no capital. Its error is
+// the gap to the last one that surely saves some. It is infinite if the highest
+// one tried does.
 func (s deductibleStudy) lastUseful(ctx context.Context, trials []trial, refine bool) (estimate, error) {
 	const finer = 8
-	first := len(trials)
-	for first > 0 && trials[first-1].saved.Value <= max(trials[first-1].saved.Error, negligibleSaving*s.capital.Value) {
-		first--
+	negligible := negligibleSaving * s.capital.Value
+	sure, seen := -1, -1
+	for i, t := range trials {
+		if t.saved.Value > negligible {
+			if seen = i; t.saved.Value > t.saved.Error {
+				sure = i
+			}
+		}
 	}
-	switch first {
-	case len(trials):
+	if sure == len(trials)-1 {
 		return estimate{Value: math.Inf(1)}, nil
-	case 0:
-		return estimate{Value: trials[0].deductible, Error: trials[0].deductible}, nil
 	}
-	low, high := trials[first-1], trials[first]
-	if !refine {
-		return estimate{Value: high.deductible, Error: high.deductible - low.deductible}, nil
+	first := min(seen+1, len(trials)-1)
+	last := estimate{Value: trials[first].deductible, Error: trials[first].deductible}
+	if sure >= 0 {
+		last.Error -= trials[sure].deductible
 	}
+	if !refine || first == 0 {
+		return last, nil
+	}
+	low := trials[first-1].deductible
 	var between []float64
 	for i := 1; i < finer; i++ {
-		between = append(between, figure.Round(low.deductible+(high.deductible-low.deductible)*float64(i)/finer, 4))
+		between = append(between, figure.Round(low+(last.Value-low)*float64(i)/finer, 4))
 	}
 	_, inner, err := s.try(ctx, between)
 	if err != nil {
 		return estimate{}, err
 	}
-	return s.lastUseful(ctx, slices.Concat([]trial{low}, inner, []trial{high}), false)
+	return s.lastUseful(ctx, slices.Concat(trials[:first], inner, trials[first:]), false)
 }
 
 // histogram shows the same years without the policy and with it.
