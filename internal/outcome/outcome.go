@@ -89,7 +89,7 @@ func errorOf(e compound.Estimate) figure.Value {
 	if e.Money().IsNull() {
 		return figure.Value{}
 	}
-	return figure.Money(figure.Round(e.Error, 2))
+	return figure.Number(figure.Round(e.Error, 2))
 }
 
 // Charts draws the histogram and the distribution function side by side, marked

@@ -6,6 +6,7 @@ import (
 
 	"regcap/internal/compound"
 	"regcap/internal/cover"
+	"regcap/internal/dist"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/outcome"
@@ -31,6 +32,7 @@ func computeClaims(ctx context.Context, part compound.Part, levels []float64) (c
 // the severity. The other treaties are a rising function of that total.
 type claims struct {
 	*compound.Law
+	nodes  []dist.Atom
 	result compound.Result
 	// scale is inflation x the share that the quota share leaves.
 	scale float64
@@ -62,6 +64,7 @@ func (s *insurer) premiumLaw(ctx context.Context, p *premiumRisk, inflation floa
 	if c.Law, err = compound.NewLaw(ctx, []compound.Part{part}, 0); err != nil {
 		return law{}, fault.Under(p.key, err)
 	}
+	c.nodes = quadrature(c.Law)
 	provision := *settings.Provision
 	exceeded := func(chance float64) float64 { return c.net(c.InverseSurvival(chance)) - provision }
 	beyond := func(chance float64) float64 {
@@ -77,18 +80,26 @@ func (c claims) net(total float64) float64 { return c.scale * c.stopLoss.Retaine
 
 func (c claims) isCapped() bool { return math.IsInf(c.stopLoss.AggregateLimit, 1) }
 
-// expect integrates a function of the total over its quantiles, on a grid that
-// is even in the log-odds. The error is what the quantiles' tolerance would do.
-func (c claims) expect(f func(total float64) float64) compound.Estimate {
+// quadrature stands in for a law with its quantiles on a grid that is even in
+// the log-odds, and so reaches far into the tail.
+func quadrature(law *compound.Law) []dist.Atom {
 	const steps, reach = 20_000, 36.0
 	survival := func(step float64) float64 { return 1 / (1 + math.Exp(reach*(2*step/steps-1))) }
+	nodes, above := make([]dist.Atom, steps), 1.0
+	for step := range nodes {
+		next := survival(float64(step + 1))
+		nodes[step], above = dist.Atom{X: law.InverseSurvival(survival(float64(step) + 0.5)), P: above - next}, next
+	}
+	return nodes
+}
+
+// expect is the mean of a function of the total. Its error is what the
+// quantiles' tolerance would do.
+func (c claims) expect(f func(total float64) float64) compound.Estimate {
 	var value, moved float64
-	above := 1.0
-	for step := range steps {
-		total, next := c.InverseSurvival(survival(float64(step)+0.5)), survival(float64(step+1))
-		value += (above - next) * f(total)
-		moved += (above - next) * f(total*(1+compound.DefaultTolerance))
-		above = next
+	for _, node := range c.nodes {
+		value += node.P * f(node.X)
+		moved += node.P * f(node.X*(1+compound.DefaultTolerance))
 	}
 	return compound.Estimate{Value: value, Error: math.Abs(moved - value)}
 }

@@ -238,7 +238,7 @@ func (s *insurer) reportPremium(ctx context.Context, p *premiumRisk, loss law) (
 	laws := slices.Concat(frequency, severity)
 	risk.Inputs = slices.Concat([]string{s.results.Add(figure.Figure{ID: id + ".provision", Label: figure.Say("solvency.premium_provision"),
 		Value: figure.Money(*p.settings.Provision), Formula: fixedAt(p.key + ".provision")})}, laws, s.reportCover(p))
-	blocks := slices.Concat([]figure.Block{figure.Paragraph(risk.Formula), figure.List(risk.Inputs...)}, s.record(risk, loss))
+	blocks := slices.Concat([]figure.Block{figure.Paragraph(risk.Formula)}, s.listInputs(risk.Inputs), s.record(risk, loss))
 	if p.settings.isReinsured() {
 		table, err := s.grossAndNet(ctx, p, loss, laws, risk.Inputs[1:])
 		if err != nil {
@@ -248,6 +248,19 @@ func (s *insurer) reportPremium(ctx context.Context, p *premiumRisk, loss law) (
 	}
 	s.results.Show(id, risk.Name, slices.Concat(blocks, countBlocks, sizeBlocks)...)
 	return risk, nil
+}
+
+// listInputs sets the laws apart, since their notation is too long for a column.
+func (s *insurer) listInputs(ids []string) (blocks []figure.Block) {
+	var numbers []string
+	for _, id := range ids {
+		if f, _ := s.results.Figure(id); f.Value.IsNumber() {
+			numbers = append(numbers, id)
+		} else {
+			blocks = append(blocks, figure.Paragraph(figure.Say("finding.about", f.Label, f.Value)))
+		}
+	}
+	return append(blocks, figure.List(numbers...))
 }
 
 func (s *insurer) reportFrequency(p *premiumRisk, subject figure.Value) (ids []string, blocks []figure.Block) {

@@ -76,9 +76,10 @@ func (s *insurer) readReserve(line string, settings Reserve) (*reserveRisk, erro
 // reserveMargin bootstraps once, valuing each replication under every stress too.
 func (s *insurer) reserveMargin(ctx context.Context, r *reserveRisk) (*margin, error) {
 	bases := []reserve.Basis{r.analysis.Basis()}
+	lawOf := map[string]int{} // by stress; one that is missing changes nothing
 	for _, st := range s.stresses {
 		if basis, changed := st.basis(bases[0]); changed {
-			bases = append(bases, basis)
+			lawOf[st.name], bases = len(bases), append(bases, basis)
 		}
 	}
 	laws, err := s.reserveLaws(ctx, r, bases)
@@ -87,18 +88,7 @@ func (s *insurer) reserveMargin(ctx context.Context, r *reserveRisk) (*margin, e
 	}
 	m := &margin{name: r.line + "_reserve", law: laws[0]}
 	m.risk = s.reportReserve(r, m.law)
-	m.under = func(_ context.Context, st stress) (law, error) {
-		at := 0
-		for _, earlier := range s.stresses[:st.index+1] {
-			if _, changed := earlier.basis(bases[0]); changed {
-				at++
-			}
-		}
-		if _, changed := st.basis(bases[0]); !changed {
-			at = 0
-		}
-		return laws[at], nil
-	}
+	m.under = func(_ context.Context, st stress) (law, error) { return laws[lawOf[st.name]], nil }
 	return m, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"regcap/internal/compound"
 	"regcap/internal/copula"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
@@ -51,7 +52,6 @@ type stress struct {
 	Stress
 	// name is empty for the rerun with the drift at the risk-free rate.
 	name   string
-	index  int
 	market *market.Model
 	shock  market.Shock
 }
@@ -68,7 +68,7 @@ func (s *insurer) readStresses() error {
 	var faults fault.List
 	for _, name := range sortedNames(s.cfg.Stresses) {
 		given := s.cfg.Stresses[name]
-		st := stress{Stress: given, name: name, index: len(s.stresses), market: s.market, shock: market.Shock{
+		st := stress{Stress: given, name: name, market: s.market, shock: market.Shock{
 			EquityFall: given.EquityFall, RateShift: given.RateShift, Volatility: valueOr(given.VolatilityFactor, 0), Correlation: given.CorrelationShift,
 		}}
 		_, err := s.copulaFor(s.marginNames(), given)
@@ -81,7 +81,7 @@ func (s *insurer) readStresses() error {
 		s.stresses = append(s.stresses, st)
 	}
 	if s.market.HasHighDrift() {
-		s.stresses = append(s.stresses, stress{index: len(s.stresses), market: s.market, shock: market.Shock{AtRiskFree: true}})
+		s.stresses = append(s.stresses, stress{market: s.market, shock: market.Shock{AtRiskFree: true}})
 	}
 	return faults.Err()
 }
@@ -127,10 +127,7 @@ func (s *insurer) reportStresses(ctx context.Context, base *total) (blocks []fig
 				Formula: figure.Say("solvency.formula.stress", about), Inputs: []string{"solvency" + suffix}})
 			return value
 		}
-		change := figure.Value{}
-		if !capital.Money().IsNull() && !before.Money().IsNull() {
-			change = figure.Money(capital.Value - before.Value)
-		}
+		change := minus(capital, compound.Estimate{Value: before.Value}) // the two share their noise
 		table.Add(name, add(".capital", figure.Say("solvency.capital"), capital.Money()), change, add(".ratio", figure.Say("solvency.ratio"), s.ratio(capital)),
 			add(".total.var@0.995", table.Columns[4], outcome.At(t.result, solvencyIILevel).VaR.Money()))
 		blocks = append(blocks, figure.Paragraph(figure.Say("finding.about", name, about)))

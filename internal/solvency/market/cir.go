@@ -3,8 +3,6 @@ package market
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mathext"
-
 	"regcap/internal/curve"
 )
 
@@ -84,63 +82,10 @@ func (c cir) stepMoments(r, years float64) (mean, variance float64) {
 // law, a scaled noncentral chi-square, by inversion.
 func (c cir) yearEnd() *table {
 	scale := c.sigma * c.sigma * -math.Expm1(-c.speed) / (4 * c.speed)
-	law := noncentral{4 * c.b / (c.sigma * c.sigma), (c.r0 + c.shift) * math.Exp(-c.speed) / scale}
+	law := newNoncentral(4*c.b/(c.sigma*c.sigma), (c.r0+c.shift)*math.Exp(-c.speed)/scale)
 	var rates table
 	for node := range rates {
 		rates[node] = scale*law.quantile(normalAt(node)) - c.shift
 	}
 	return &rates
-}
-
-// noncentral is a chi-square law with a noncentrality.
-type noncentral struct{ freedom, lambda float64 }
-
-// quantile is the point with the same probability below it as a normal has at z.
-func (n noncentral) quantile(z float64) float64 {
-	const nearlyNormal, halvings = 2e4, 48
-	k2 := 2 * (n.freedom + 2*n.lambda)
-	centre, deviation := n.freedom+n.lambda, math.Sqrt(k2)
-	if k2 > nearlyNormal {
-		// Cornish and Fisher's expansion is then within 1e-4 deviations.
-		skew, excess := 8*(n.freedom+3*n.lambda)/(k2*deviation), 48*(n.freedom+4*n.lambda)/(k2*k2)
-		return centre + deviation*(z+skew*(z*z-1)/6+excess*z*(z*z-3)/24-skew*skew*z*(2*z*z-5)/36)
-	}
-	want := math.Erfc(math.Abs(z)/math.Sqrt2) / 2
-	low, high := -60.0, math.Log(centre+12*deviation+60)
-	for range halvings {
-		middle := (low + high) / 2
-		if beyond := n.tail(math.Exp(middle), z > 0); (beyond > want) == (z > 0) {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return math.Exp((low + high) / 2)
-}
-
-// tail is the probability above or below x: a Poisson mixture of gamma tails,
-// which are stepped in the direction that only adds.
-func (n noncentral) tail(x float64, upper bool) float64 {
-	centre, half := n.lambda/2, x/2
-	reach := 9*math.Sqrt(centre) + 20
-	first, last := max(math.Floor(centre-reach), 0), math.Ceil(centre+reach)
-	logFactorial := func(k float64) float64 { g, _ := math.Lgamma(k + 1); return g }
-	logCentre, logHalf := math.Log(centre), math.Log(half)
-	weight := func(k float64) float64 { return math.Exp(k*logCentre - centre - logFactorial(k)) }
-	step := func(k float64) float64 {
-		shape := n.freedom/2 + k
-		return math.Exp(shape*logHalf - half - logFactorial(shape))
-	}
-	total := 0.0
-	if upper {
-		for k, gamma := first, mathext.GammaIncRegComp(n.freedom/2+first, half); k <= last; k++ {
-			total, gamma = total+weight(k)*gamma, gamma+step(k)
-		}
-		return total
-	}
-	for k, gamma := last, mathext.GammaIncReg(n.freedom/2+last+1, half); k >= first; k-- {
-		gamma += step(k)
-		total += weight(k) * gamma
-	}
-	return total
 }

@@ -50,6 +50,7 @@ func (m *Model) Report(r *figure.Results, losses *Losses, level float64, shared 
 		inputs := p.shortRate()
 		if m.portfolio != nil {
 			p.bonds(losses.Bonds, losses.detail, inputs)
+			losses.detail = nil // it is large, and no rerun needs it
 		}
 	}
 	if !m.HasAssets() {
