@@ -60,10 +60,10 @@ func (m *model) monthlyRecord(ctx context.Context, u *unit) (*record, error) {
 	for i := 0; i < len(backtestLevels) && err == nil; i++ {
 		rec.quantiles[i], err = compound.VaR(ctx, parts, backtestLevels[i], comparisonTolerance)
 	}
-	if isFault(err) {
-		return nil, nil
+	if err != nil {
+		return nil, unlessFault(err)
 	}
-	return rec, err
+	return rec, nil
 }
 
 func (m *model) backtest(ctx context.Context, r *figure.Results) ([]figure.Block, error) {

@@ -110,7 +110,7 @@ func (c combination) join(own, fitted dist.Severity, at float64) (dist.Severity,
 	if c.method == methodUnion {
 		return fitted, nil
 	}
-	return dist.NewSplice(own, fitted, at, own.Survival(at))
+	return dist.NewSplice(own, fitted, at, figure.Round(own.Survival(at), printedDigits))
 }
 
 // blendExternal changes the unit's severity, or says why it cannot.

@@ -29,7 +29,7 @@ type dimension struct {
 // factor takes a loss of that level to the entity's own. It is rounded, so
 // that the model runs as it is printed.
 func (d dimension) factor(level string) float64 {
-	return figure.Round(math.Exp(d.effects[d.own]-d.effects[level]), restatedDigits)
+	return figure.Round(math.Exp(d.effects[d.own]-d.effects[level]), printedDigits)
 }
 
 func (d dimension) levels() []string { return slices.Sorted(maps.Keys(d.effects)) }
@@ -152,7 +152,7 @@ func (d *externalData) estimateEffects(kept []*externalLoss, scopes []*scope) er
 		dim.effects = map[string]float64{}
 		for _, c := range fitted.coefficients {
 			if c.factor == dim.name && !c.aliased {
-				dim.effects[c.level] = figure.Round(c.estimate, restatedDigits)
+				dim.effects[c.level] = figure.Round(c.estimate, printedDigits)
 			}
 		}
 	}

@@ -25,8 +25,8 @@ func (s Scenario) severity() dist.Lognormal {
 		return dist.Lognormal{}
 	}
 	return dist.Lognormal{
-		Mu:    figure.Round(math.Log(s.Typical), restatedDigits),
-		Sigma: figure.Round(math.Log(s.Severe/s.Typical)/mathext.NormalQuantile(level), restatedDigits),
+		Mu:    figure.Round(math.Log(s.Typical), printedDigits),
+		Sigma: figure.Round(math.Log(s.Severe/s.Typical)/mathext.NormalQuantile(level), printedDigits),
 	}
 }
 
@@ -89,7 +89,7 @@ func (c Control) factor() float64 {
 		}
 		factor += c.band() * weighted / weights
 	}
-	return figure.Round(min(max(factor, 1-c.band()), 1+c.band()), restatedDigits)
+	return figure.Round(min(max(factor, 1-c.band()), 1+c.band()), printedDigits)
 }
 
 func (c Config) showControls(r *figure.Results) []figure.Block {
@@ -103,7 +103,7 @@ func (c Config) showControls(r *figure.Results) []figure.Block {
 		formula := figure.Say("ama.control.formula.scores", band)
 		if control.Factor != nil {
 			formula = figure.Say("ama.control.formula.stated", givenNumber(*control.Factor), band)
-			if figure.Round(*control.Factor, restatedDigits) != control.factor() {
+			if figure.Round(*control.Factor, printedDigits) != control.factor() {
 				r.Find(figure.Warning("control-outside-band", figure.Say("ama.finding.control_held", label, givenNumber(*control.Factor), band, factor)))
 			}
 		}

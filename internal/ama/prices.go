@@ -13,9 +13,9 @@ const (
 	// oldestUsableIndex lets a yearly index serve, but not one that nobody
 	// keeps up.
 	oldestUsableIndex = 366
-	// restatedDigits is how finely laws are printed, so that a restated
-	// threshold is run as it is printed.
-	restatedDigits = 8
+	// printedDigits is how finely laws are printed, so that the model is run
+	// as it is printed.
+	printedDigits = 8
 )
 
 // priceIndex restates amounts to the period's prices. The zero value, for a
@@ -122,5 +122,5 @@ func restate(amount, factor float64) float64 {
 	if factor == 1 {
 		return amount
 	}
-	return figure.Round(amount*factor, restatedDigits)
+	return figure.Round(amount*factor, printedDigits)
 }

@@ -14,6 +14,8 @@ const (
 	// optimiserSlack is the share by which another processor's fit may move a
 	// unit's figures.
 	optimiserSlack = 2e-5
+	// noisyFrom is the error, as a share of the capital, that is a finding.
+	noisyFrom = 0.05
 )
 
 var stageNames = [stageCount]string{"internal", "external", "scenarios", "controls"}
@@ -150,11 +152,20 @@ func (m *model) showSummary(r *figure.Results) {
 	}
 	table.AddTotal(figure.Say("ama.column.capital"), capital.Value, figure.Text(""))
 	chart.Categories, chart.Series[0].Y = append(chart.Categories, figure.Say("ama.column.capital")), append(chart.Series[0].Y, m.outcome.Capital.Value)
+	m.addSettings(r)
+	r.Show("ama.summary", figure.Say("ama.title"), figure.Paragraph(figure.Say("ama.intro", m.Horizon.label(), givenPercent(m.level))),
+		figure.List("ama.capital"), chart.Block(), table.Block(), m.unitsTable())
+}
+
+// addSettings states the terms of the figures, and warns where they or the
+// precision fall short.
+func (m *model) addSettings(r *figure.Results) {
 	r.Add(figure.Figure{ID: "ama.level", Label: figure.Say("ama.level"), Value: givenPercent(m.level), Formula: fromKey("ama.level"), Rule: ruleSoundness})
 	r.Add(figure.Figure{ID: "ama.horizon", Label: figure.Say("ama.horizon"), Value: figure.Text(m.Horizon.String()), Formula: fromKey("ama.horizon"), Rule: ruleSoundness})
 	r.Add(figure.Figure{ID: "ama.units", Label: figure.Say("ama.units"), Value: figure.Count(len(m.units))})
-	r.Show("ama.summary", figure.Say("ama.title"), figure.Paragraph(figure.Say("ama.intro", m.Horizon.label(), givenPercent(m.level))),
-		figure.List("ama.capital"), chart.Block(), table.Block(), m.unitsTable())
+	if capital := m.outcome.Capital; capital.Error > noisyFrom*math.Abs(capital.Value) {
+		r.Find(figure.Warning("capital-imprecise", figure.Say("ama.finding.imprecise", figure.Money(figure.Round(capital.Error, 2)))))
+	}
 	if m.level < defaultLevel || m.Horizon.years() < 1 {
 		r.Find(figure.Warning("below-soundness-standard", figure.Say("ama.finding.soundness", m.basis)))
 	}

@@ -43,6 +43,14 @@ func isFault(err error) bool {
 	return is
 }
 
+// unlessFault is for what is only shown where the data allows it.
+func unlessFault(err error) error {
+	if isFault(err) {
+		return nil
+	}
+	return err
+}
+
 // benchmarks sets simpler approaches beside the capital.
 func (m *model) benchmarks(ctx context.Context, r *figure.Results) ([]figure.Block, error) {
 	table := &figure.Table{ID: "ama.benchmarks", Columns: []figure.Value{
