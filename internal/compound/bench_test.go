@@ -13,10 +13,10 @@ func BenchmarkLosses(b *testing.B) {
 	laws := severities(b)
 	for _, name := range slices.Sorted(maps.Keys(laws)) {
 		b.Run(name, func(b *testing.B) {
-			years, totals := NewYears(Part{dist.Poisson{Lambda: 100}, laws[name]}, random.NewKey(1, name)), make([]float64, 1000)
+			years, totals := newDrawer(Part{dist.Poisson{Lambda: 100}, laws[name]}, random.NewKey(1, name)), make([]float64, 1000)
 			var paths int
 			for b.Loop() {
-				years.AddTotals(totals, paths)
+				years.addTotals(totals, paths)
 				paths += len(totals)
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(100*paths), "ns/loss")

@@ -4,7 +4,7 @@
 //   - Compute gives VaR, TCE, UL and the mean, with errors, by any method.
 //   - VaR gives one quantile cheaply, for bootstraps.
 //   - NewLaw tabulates the whole law, for sampling by inversion and for charts.
-//   - NewYears draws a part's losses one by one, from NewCounter and NewSampler.
+//   - Totals simulates it; NewCounter and NewSampler draw counts and single losses.
 //   - Summarise gives the statistics of any simulated sample.
 package compound
 
@@ -80,7 +80,7 @@ func Compute(ctx context.Context, parts []Part, levels []float64, options Option
 	case SLA:
 		result, err = t.approximate(ctx, levels, tolerance)
 	case MC:
-		result, _, err = Simulate(ctx, parts, levels, options)
+		result, _, err = simulate(ctx, parts, levels, options)
 		return result, err
 	default:
 		return Result{}, fault.New(fmt.Sprintf("there is no method %q", options.Method), "use fft, panjer, mc or sla")
@@ -104,8 +104,8 @@ func VaR(ctx context.Context, parts []Part, level, tolerance float64) (Estimate,
 	return m.VaR, err
 }
 
-// Mean is the mean of the parts' total, or +Inf.
-func Mean(parts []Part) float64 {
+// meanOf is the mean of the parts' total, or +Inf.
+func meanOf(parts []Part) float64 {
 	var mean float64
 	for _, part := range parts {
 		if count := part.Frequency.Mean(); count > 0 {
@@ -153,7 +153,7 @@ func newTotal(parts []Part, levels []float64, tolerance float64) (*total, error)
 		faults.Add(fault.New(fmt.Sprintf("a mean of %.6g losses is over the limit of %v", t.count, mostLosses),
 			"check the frequency and the number of periods"))
 	}
-	t.mean, t.positive = Mean(t.parts), -math.Expm1(logNone)
+	t.mean, t.positive = meanOf(t.parts), -math.Expm1(logNone)
 	return t, faults.Err()
 }
 

@@ -97,7 +97,7 @@ func TestLatticeLawHasItsSteps(t *testing.T) {
 
 func TestChartsHoldTheProbabilityAndTheMarks(t *testing.T) {
 	parts := model(t, "poisson(mean=1)", "exponential(mean=1)")
-	result, sample, err := Simulate(t.Context(), parts, []float64{0.999}, Options{Paths: 50_000})
+	result, sample, err := simulate(t.Context(), parts, []float64{0.999}, Options{Paths: 50_000})
 	if err != nil {
 		t.Fatal(err)
 	}

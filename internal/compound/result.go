@@ -43,9 +43,9 @@ type Result struct {
 	Findings []figure.Finding
 }
 
-// WithoutMean takes away the figures that an infinite mean leaves undefined,
+// withoutMean takes away the figures that an infinite mean leaves undefined,
 // and says so. A sample has a finite mean whatever its law has.
-func (r *Result) WithoutMean() {
+func (r *Result) withoutMean() {
 	infinite := Estimate{Value: math.Inf(1)}
 	r.Mean, r.SD = infinite, infinite
 	for i := range r.Levels {
@@ -54,9 +54,9 @@ func (r *Result) WithoutMean() {
 	r.Findings = append(r.Findings, figure.Warning("infinite-mean", figure.Say("compound.infinite_mean")))
 }
 
-// WithoutVariance takes away a sample's standard deviation, and says that the
+// withoutVariance takes away a sample's standard deviation, and says that the
 // errors of its means cannot be trusted.
-func (r *Result) WithoutVariance() {
+func (r *Result) withoutVariance() {
 	r.SD = Estimate{Value: math.Inf(1)}
 	r.Findings = append(r.Findings, figure.Warning("infinite-variance", figure.Say("compound.infinite_variance")))
 }
@@ -65,7 +65,7 @@ func (r *Result) WithoutVariance() {
 // unexpected losses that follow from it.
 func (r *Result) setMean(mean float64) {
 	if math.IsInf(mean, 1) {
-		r.WithoutMean()
+		r.withoutMean()
 		return
 	}
 	r.Mean = Estimate{Value: mean}

@@ -122,7 +122,7 @@ func (s *Sampler) invert(draw, further uint32) float64 {
 	return s.exact(int(draw>>31), (float64(draw&^(1<<31))+(float64(further)+0.5)*0x1p-32)*0x1p-32)
 }
 
-// Draw takes one loss from a stream, with one word. Years is faster for many.
+// Draw takes one loss from a stream, with one word. Append is faster for many.
 func (s *Sampler) Draw(stream *random.Stream) float64 {
 	word := stream.Uint64()
 	draw := uint32(word)

@@ -22,9 +22,9 @@ const (
 	mostInAPath = 1e9
 )
 
-// CheckSimulation refuses a number of paths, each with so many losses on
+// checkSimulation refuses a number of paths, each with so many losses on
 // average, that is too few to summarise or too many to finish.
-func CheckSimulation(paths int, losses float64) error {
+func checkSimulation(paths int, losses float64) error {
 	const remedy = "use fewer paths, or the method fft"
 	switch {
 	case paths < 2 || paths > mostPaths:
@@ -37,50 +37,38 @@ func CheckSimulation(paths int, losses float64) error {
 	return nil
 }
 
-// Years draws one part's losses. A path's losses depend only on the key and
+// drawer draws one part's losses. A path's losses depend only on the key and
 // the path's number, so they can be drawn again instead of being kept. It is
 // safe for concurrent use.
-type Years struct {
+type drawer struct {
 	counter               *Counter
 	sampler               *Sampler
 	counts, losses, tails *random.Key
 }
 
-// NewYears tabulates a part for drawing.
-func NewYears(part Part, key *random.Key) *Years {
-	return &Years{NewCounter(part.Frequency), NewSampler(part.Severity), key.Sub("count"), key.Sub("loss"), key.Sub("tail")}
+// newDrawer tabulates a part for drawing.
+func newDrawer(part Part, key *random.Key) *drawer {
+	return &drawer{NewCounter(part.Frequency), NewSampler(part.Severity), key.Sub("count"), key.Sub("loss"), key.Sub("tail")}
 }
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
-// Count is the number of a path's losses.
-func (y *Years) Count(path int) int {
+// count is the number of a path's losses.
+func (y *drawer) count(path int) int {
 	stream := y.counts.Path(path)
 	return y.counter.Draw(&stream)
 }
 
-// AppendLosses appends a path's losses, in order.
-func (y *Years) AppendLosses(losses []float64, path int) []float64 {
-	work := scratches.Get().(*scratch)
-	defer scratches.Put(work)
-	for first, count := 0, y.Count(path); first < count; first += chunk {
-		n := min(chunk, count-first)
-		y.sampler.fill(work, y.losses, y.tails, path, first, n)
-		losses = append(losses, work.losses[:n]...)
-	}
-	return losses
-}
-
-// AddTotals adds the total of path first+i to totals[i]. A total is the sum of
+// addTotals adds the total of path first+i to totals[i]. A total is the sum of
 // the path's losses but for the order of rounding.
-func (y *Years) AddTotals(totals []float64, first int) {
+func (y *drawer) addTotals(totals []float64, first int) {
 	work := scratches.Get().(*scratch)
 	defer scratches.Put(work)
 	// Counts drawn ahead let the processor overlap their long waits.
 	var counts [64]int
 	for batch := range slices.Chunk(totals, len(counts)) {
 		for i := range batch {
-			counts[i] = y.Count(first + i)
+			counts[i] = y.count(first + i)
 		}
 		for i, count := range counts[:len(batch)] {
 			var sum float64
@@ -101,12 +89,12 @@ func Totals(ctx context.Context, parts []Part, key *random.Key, paths int) ([]fl
 	for _, part := range parts {
 		count += part.Frequency.Mean()
 	}
-	if err := CheckSimulation(paths, count); err != nil {
+	if err := checkSimulation(paths, count); err != nil {
 		return nil, err
 	}
-	years := make([]*Years, len(parts))
+	years := make([]*drawer, len(parts))
 	err := random.Run(ctx, random.Job{Paths: len(parts), Block: 1}, func() func(random.Block) {
-		return func(b random.Block) { years[b.Index] = NewYears(parts[b.Index], key.Sub(strconv.Itoa(b.Index))) }
+		return func(b random.Block) { years[b.Index] = newDrawer(parts[b.Index], key.Sub(strconv.Itoa(b.Index))) }
 	})
 	if err != nil {
 		return nil, err
@@ -116,16 +104,16 @@ func Totals(ctx context.Context, parts []Part, key *random.Key, paths int) ([]fl
 	err = random.Run(ctx, job, func() func(random.Block) {
 		return func(b random.Block) {
 			for _, y := range years {
-				y.AddTotals(totals[b.First:b.End], b.First)
+				y.addTotals(totals[b.First:b.End], b.First)
 			}
 		}
 	})
 	return totals, err
 }
 
-// Simulate is Compute by mc, and gives the simulated totals too. The mean is
+// simulate is Compute by mc, and gives the simulated totals too. The mean is
 // the sample's, and so a check on the formulas.
-func Simulate(ctx context.Context, parts []Part, levels []float64, options Options) (Result, []float64, error) {
+func simulate(ctx context.Context, parts []Part, levels []float64, options Options) (Result, []float64, error) {
 	t, err := newTotal(parts, levels, DefaultTolerance)
 	if err != nil {
 		return Result{}, nil, err
@@ -139,9 +127,9 @@ func Simulate(ctx context.Context, parts []Part, levels []float64, options Optio
 	case slices.ContainsFunc(result.Levels, func(m Measures) bool { return !(m.VaR.Value+m.VaR.Error < widest) }):
 		return Result{}, nil, errOutOfRange
 	case math.IsInf(t.mean, 1):
-		result.WithoutMean()
+		result.withoutMean()
 	case slices.ContainsFunc(t.parts, func(p Part) bool { return math.IsInf(p.Severity.Variance(), 1) }):
-		result.WithoutVariance()
+		result.withoutVariance()
 	}
 	return result, totals, nil
 }

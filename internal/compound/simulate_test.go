@@ -127,9 +127,12 @@ func TestTotalsDependOnNeitherWorkersNorPaths(t *testing.T) {
 	if !slices.Equal(one, totals(7, 20_000)[:len(one)]) {
 		t.Error("the totals differ")
 	}
-	years := NewYears(parts[0], key.Sub("0"))
+	years := newDrawer(parts[0], key.Sub("0"))
 	for path, total := range one[:500] {
-		if losses := years.AppendLosses(nil, path); len(losses) != years.Count(path) || math.Abs(floats.SumCompensated(losses)-total) > 1e-12*total {
+		// Drawn again, and in two pieces.
+		count := years.count(path)
+		losses := years.sampler.Append(nil, years.losses, years.tails, path, 0, min(count, 48))
+		if losses = years.sampler.Append(losses, years.losses, years.tails, path, 48, count-48); len(losses) != count || math.Abs(floats.SumCompensated(losses)-total) > 1e-12*total {
 			t.Fatalf("path %d drawn again has %d losses, which do not add up to %v", path, len(losses), total)
 		}
 	}

@@ -58,7 +58,7 @@ func (s Study) Results(ctx context.Context) (*figure.Results, error) {
 
 func (s Study) compute(ctx context.Context) (Result, []float64, error) {
 	if s.Options.Method == MC {
-		return Simulate(ctx, s.Parts, s.Levels, s.Options)
+		return simulate(ctx, s.Parts, s.Levels, s.Options)
 	}
 	result, err := Compute(ctx, s.Parts, s.Levels, s.Options)
 	return result, nil, err

@@ -37,15 +37,6 @@ func (s *Stream) Gamma(shape float64) float64 {
 // ChiSquare draws with df degrees of freedom, which need not be whole.
 func (s *Stream) ChiSquare(df float64) float64 { return 2 * s.Gamma(df/2) }
 
-// NoncentralChiSquare draws with df degrees of freedom and mean df + noncentrality.
-func (s *Stream) NoncentralChiSquare(df, noncentrality float64) float64 {
-	if df > 1 {
-		z := s.Normal() + math.Sqrt(noncentrality)
-		return float64(z*z) + s.ChiSquare(df-1)
-	}
-	return s.ChiSquare(df + 2*float64(s.Poisson(noncentrality/2)))
-}
-
 // Beta draws with mean a/(a+b).
 func (s *Stream) Beta(a, b float64) float64 {
 	if a >= 1 && b >= 1 {

@@ -91,29 +91,19 @@ func TestUniformIsOpenAndNormalIsItsInverse(t *testing.T) {
 }
 
 func TestDrawsFollowTheirLaws(t *testing.T) {
-	noncentral := func(df, nc float64) func(float64) float64 {
-		return func(x float64) (p float64) {
-			for k := range 60 {
-				p += distuv.Poisson{Lambda: nc / 2}.Prob(float64(k)) * distuv.ChiSquared{K: df + 2*float64(k)}.CDF(x)
-			}
-			return p
-		}
-	}
 	for name, law := range map[string]struct {
 		draw func(*Stream) float64
 		cdf  func(float64) float64
 	}{
-		"normal":           {(*Stream).Normal, distuv.UnitNormal.CDF},
-		"exponential":      {(*Stream).Exponential, distuv.Exponential{Rate: 1}.CDF},
-		"small gamma":      {func(s *Stream) float64 { return s.Gamma(0.2) }, distuv.Gamma{Alpha: 0.2, Beta: 1}.CDF},
-		"chi-square":       {func(s *Stream) float64 { return s.ChiSquare(4.5) }, distuv.ChiSquared{K: 4.5}.CDF},
-		"noncentral":       {func(s *Stream) float64 { return s.NoncentralChiSquare(3, 5) }, noncentral(3, 5)},
-		"small noncentral": {func(s *Stream) float64 { return s.NoncentralChiSquare(0.6, 5) }, noncentral(0.6, 5)},
-		"beta":             {func(s *Stream) float64 { return s.Beta(2, 3) }, distuv.Beta{Alpha: 2, Beta: 3}.CDF},
-		"small beta":       {func(s *Stream) float64 { return s.Beta(0.3, 0.6) }, distuv.Beta{Alpha: 0.3, Beta: 0.6}.CDF},
-		"small poisson":    {func(s *Stream) float64 { return float64(s.Poisson(3)) }, distuv.Poisson{Lambda: 3}.CDF},
-		"poisson":          {func(s *Stream) float64 { return float64(s.Poisson(40)) }, distuv.Poisson{Lambda: 40}.CDF},
-		"integer":          {func(s *Stream) float64 { return float64(s.IntN(7)) }, func(x float64) float64 { return (x + 1) / 7 }},
+		"normal":        {(*Stream).Normal, distuv.UnitNormal.CDF},
+		"exponential":   {(*Stream).Exponential, distuv.Exponential{Rate: 1}.CDF},
+		"small gamma":   {func(s *Stream) float64 { return s.Gamma(0.2) }, distuv.Gamma{Alpha: 0.2, Beta: 1}.CDF},
+		"chi-square":    {func(s *Stream) float64 { return s.ChiSquare(4.5) }, distuv.ChiSquared{K: 4.5}.CDF},
+		"beta":          {func(s *Stream) float64 { return s.Beta(2, 3) }, distuv.Beta{Alpha: 2, Beta: 3}.CDF},
+		"small beta":    {func(s *Stream) float64 { return s.Beta(0.3, 0.6) }, distuv.Beta{Alpha: 0.3, Beta: 0.6}.CDF},
+		"small poisson": {func(s *Stream) float64 { return float64(s.Poisson(3)) }, distuv.Poisson{Lambda: 3}.CDF},
+		"poisson":       {func(s *Stream) float64 { return float64(s.Poisson(40)) }, distuv.Poisson{Lambda: 40}.CDF},
+		"integer":       {func(s *Stream) float64 { return float64(s.IntN(7)) }, func(x float64) float64 { return (x + 1) / 7 }},
 		"shuffle": {func(s *Stream) float64 {
 			items := []float64{0, 1, 2, 3}
 			Shuffle(s, items)

@@ -12,8 +12,8 @@ import (
 	"regcap/internal/progress"
 )
 
-// DefaultBlock is the number of paths in a block unless a job says otherwise.
-const DefaultBlock = 1024
+// defaultBlock is the number of paths in a block unless a job says otherwise.
+const defaultBlock = 1024
 
 // Job is a number of paths, or of any other independent pieces of work.
 type Job struct {
@@ -28,7 +28,7 @@ type Job struct {
 // Block is the paths from First up to, but without, End.
 type Block struct{ Index, First, End int }
 
-func (j Job) size() int { return cmp.Or(j.Block, DefaultBlock) }
+func (j Job) size() int { return cmp.Or(j.Block, defaultBlock) }
 
 // Blocks is how many blocks the job has, for sizing a slice of partial results.
 func (j Job) Blocks() int { return (j.Paths + j.size() - 1) / j.size() }
