@@ -237,7 +237,10 @@ func (t *Table) Numbers(ctx context.Context, headers ...string) ([][]float64, er
 		return nil, err
 	}
 	numbers := make([][]float64, len(headers))
-	for row := range set.Rows {
+	for row, err := range set.Rows {
+		if err != nil {
+			return nil, err
+		}
 		for i := range numbers {
 			x, _ := row.Float(i)
 			numbers[i] = append(numbers[i], x)
@@ -253,7 +256,10 @@ func (t *Table) Dates(ctx context.Context, header string) ([]calendar.Date, erro
 		return nil, err
 	}
 	var dates []calendar.Date
-	for row := range set.Rows {
+	for row, err := range set.Rows {
+		if err != nil {
+			return nil, err
+		}
 		dates = append(dates, row.Date(0))
 	}
 	return dates, nil

@@ -84,6 +84,7 @@ func (s *sheet) prepare(l layout) error {
 	for _, f := range s.fields {
 		c := s.newColumn(f)
 		s.columns, names = append(s.columns, c), append(names, f.Name)
+		// A triangle's blanks are kept, for the reserve to tell holes from the future.
 		if s.inEither(f.Name) && s.schema.Kind != dataset.Triangle {
 			s.either = append(s.either, c)
 		}
@@ -166,15 +167,11 @@ func (s *sheet) keep(row table.Row) error {
 			}
 		}
 	}
-	last := s.columns[len(s.columns)-1]
 	switch {
 	case len(s.reading.faults.Faults) > 0:
 		return nil
 	case s.unfolds != "":
 		return s.unfold(at)
-	case s.schema.Kind == dataset.Triangle && last.to == last.from:
-		// A long triangle may list its future too. A hole is for the reserve to find.
-		return nil
 	}
 	return s.freezer.Add(s.line, at)
 }
@@ -201,7 +198,7 @@ func (s *sheet) fitsHeader(row table.Row) bool {
 		s.reading.faults.Add(*s.firstSplit)
 		s.firstSplit = nil
 	}
-	if !spills && !(overlong && s.maySplitNumber(row)) {
+	if !spills && (!overlong || !s.maySplitNumber(row)) {
 		return true
 	}
 	const quoteIt = "put quotes around a cell that holds the separator, or give every column a header"

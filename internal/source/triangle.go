@@ -112,17 +112,16 @@ func developmentsFrom(row table.Row, start int) (fields []field) {
 	return fields
 }
 
-// unfold writes a row of a wide triangle as one long row for each amount.
+// unfold writes a row of a wide triangle as one long row for each development.
 func (s *sheet) unfold(at snapshot.Position) error {
 	var line []byte
 	for _, c := range s.columns[1:] {
 		amount := s.written(c)
-		if len(amount) == 0 {
-			continue
-		}
 		line = append(append(line[:0], s.written(s.columns[0])...), ',')
 		line = append(append(append(line, c.Name...), ','), amount...)
-		s.totals[2].add(amount)
+		if len(amount) > 0 {
+			s.totals[2].add(amount)
+		}
 		if err := s.freezer.Add(line, at); err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package database
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -46,8 +47,8 @@ func (s *Session) Query(ctx context.Context, query string, window Window, read f
 func (s *Session) stream(ctx context.Context, statement statement, read func(table.Row, iter.Seq2[table.Row, error]) error) error {
 	rows, header, types, err := s.run(ctx, statement)
 	if err == nil && s.dialect.name == sqliteName && slices.ContainsFunc(types, isSQLiteTime) {
-		if err = rows.Close(); err == nil {
-			rows, _, _, err = s.run(ctx, asStored(statement, len(types)))
+		if err = errors.Join(rows.Close(), rows.Err()); err == nil {
+			rows, _, _, err = s.run(ctx, asStored(statement, len(types))) //nolint:rowserrcheck // each does
 		}
 	}
 	if err != nil {
