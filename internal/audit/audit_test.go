@@ -36,6 +36,7 @@ func TestVerdicts(t *testing.T) {
 		"a modelled zero":            {figure.Number(0), figure.Number(1e-17), Equivalent},
 		"exact, now modelled":        {exact("100"), figure.Money(101).Within(5), Different},
 		"null, now a number":         {figure.Value{}, figure.Money(0), Different},
+		"a forged exponent":          {figure.Value{Kind: figure.KindMoney, Raw: "1e999999999"}, exact("1"), Different},
 		"another kind":               {figure.Percent(1), figure.Number(1), Different},
 		"another text":               {figure.Text("lognormal"), figure.Text("lomax"), Different},
 		"another phrase":             {figure.Say("common.yes"), figure.Say("common.no"), Different},

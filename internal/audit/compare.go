@@ -6,6 +6,7 @@ import (
 	"path"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -129,6 +130,10 @@ func agree(a, b figure.Value) bool {
 		return a.Raw == b.Raw && a.Key == b.Key && slices.EqualFunc(a.Args, b.Args, agree)
 	}
 	if !a.Modelled && a.Error == 0 {
+		// No exact figure has an exponent, and a forged one could fill the memory.
+		if strings.ContainsAny(a.Raw+b.Raw, "eE") {
+			return false
+		}
 		x, readable := a.Decimal()
 		y, alsoReadable := b.Decimal()
 		return readable && alsoReadable && x.Equal(y)
