@@ -93,6 +93,8 @@ func (r *reading) category(column dataset.Column, text string) (string, bool) {
 		}
 	case column.Name == "development":
 		name, known = development(text)
+	case column.Name == "origin" && groupedYear.MatchString(text):
+		return text[:1] + text[2:], true
 	}
 	if known {
 		return name, true

@@ -128,7 +128,7 @@ func (s *sheet) write(c *column, value table.Cell) {
 		s.writeNumber(c, value)
 	case c.holdsCodes() && isMangled(text):
 		s.refuseCell(c, text, "a spreadsheet has put this in place of a code", "format the column as text, and export it again")
-	case c.Type == dataset.TypeText && s.schema.Kind != dataset.ExternalLosses && (c.Name != "development" || s.inOrder):
+	case c.Type == dataset.TypeText && s.schema.Kind != dataset.ExternalLosses && s.schema.Kind != dataset.Triangle:
 		s.writeText(c, text, cell.Text(text))
 	default:
 		s.writeCategory(c, text)

@@ -39,6 +39,9 @@ func (r *reading) askAmounts(l *layout) {
 	l.refuse("nothing says whether the amounts are cumulative or incremental", "give "+r.setting("amounts", cumulative)+", or "+incremental)
 }
 
+// groupedYear is what a year becomes when a whole sheet is formatted in thousands.
+var groupedYear = regexp.MustCompile(`^(1[,. ']9|2[,. ']0)\d\d$`)
+
 var developmentHeading = regexp.MustCompile(`^(?:x|d|dev|development|lag|year|ano|desenvolvimento|desarrollo)?0*(\d{1,3})(?:m|months|meses)?$`)
 
 // development reads a heading such as 3, X3, "Dev 3" or "36 months".
