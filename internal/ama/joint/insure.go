@@ -17,10 +17,10 @@ func lessSaved(gross, saved estimate) netted {
 }
 
 // orDirect prefers the statistic of the simulated net totals alone where that
-// is far more exact. It is so when cover takes away the tail that makes the
-// simulated gross figure noisy.
+// is far more exact than the saving. It is so when cover takes away the tail
+// that makes the simulated gross figure noisy.
 func (n netted) orDirect(gross, direct estimate) netted {
-	if direct.Error >= n.net.Error/2 && n.net.Value >= 0 {
+	if direct.Error >= n.saved.Error/2 && n.net.Value >= 0 {
 		return n
 	}
 	direct.Value = max(0, min(direct.Value, gross.Value))

@@ -113,7 +113,10 @@ func (m *model) checkNames(check checker) {
 	}
 	var scenarios []string
 	for unit, parts := range m.parts {
-		for _, part := range parts {
+		for i, part := range parts {
+			if slices.ContainsFunc(parts[:i], func(p Part) bool { return p.Name == part.Name }) {
+				check.refuse("shocks."+part.Name, "a scenario of "+m.names[unit]+" has the same name", "rename one of the two")
+			}
 			if part.Name != "" && !slices.Contains(scenarios, part.Name) {
 				scenarios = append(scenarios, part.Name)
 			}

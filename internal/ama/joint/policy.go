@@ -183,7 +183,7 @@ func (p Policy) eligible(s Settings) bool {
 
 // termShare is the share of recoveries that counts with so many days left.
 func (r Rules) termShare(days int) float64 {
-	return max(0, min(float64(days-r.NoCreditDays)/float64(r.FullCreditDays-r.NoCreditDays), 1))
+	return max(0, min(float64(days-r.NoCreditDays)/float64(max(r.FullCreditDays-r.NoCreditDays, 1)), 1))
 }
 
 // contract is a policy ready to be applied.
