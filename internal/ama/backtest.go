@@ -49,7 +49,7 @@ func kupiec(exceptions, months int, level float64) float64 {
 
 // monthlyRecord is nil for a unit with no data, or with a law that has no month.
 func (m *model) monthlyRecord(ctx context.Context, u *unit) (*record, error) {
-	if len(u.cells) == 0 {
+	if len(u.cells) == 0 || u.settings.ScenariosOnly {
 		return nil, nil
 	}
 	// Only recorded losses can be compared, so nothing is extrapolated.

@@ -44,7 +44,7 @@ func (b *blend) fitted() *fit.SeverityFit {
 
 // assign gives a unit with a fitted severity its external losses.
 func (d *externalData) assign(u *unit) {
-	if u.settings.Severity.Written() || len(d.settings.Units) > 0 && !slices.Contains(d.settings.Units, u.name) {
+	if !u.settings.fitsSeverity() || len(d.settings.Units) > 0 && !slices.Contains(d.settings.Units, u.name) {
 		return
 	}
 	losses := d.where(func(l *externalLoss) bool { return l.unit == u.scope && !l.setAside })
@@ -129,7 +129,11 @@ func (u *unit) blendExternal() error {
 		return err
 	}
 	u.laws.blended, u.blend.fit = law, fitted
-	u.findings = append(u.findings, figure.About(figure.Say("ama.external.title"), fitted.Findings)...)
+	// A law that serves only above a threshold may say what it likes below it.
+	findings := slices.DeleteFunc(slices.Clone(fitted.Findings), func(f figure.Finding) bool {
+		return f.Code == "mass-below-threshold" && u.blend.method == methodIntersection
+	})
+	u.findings = append(u.findings, figure.About(figure.Say("ama.external.title"), findings)...)
 	switch {
 	case u.blend.method == methodUnion:
 		large := len(atOrAbove(u.evidence.amounts, u.blend.threshold))

@@ -129,6 +129,15 @@ func (k *checker) unit(c Config, name string) {
 	}
 	k.between(key+".threshold", u.Threshold, 0, largestAmount, "give the amount from which losses are collected")
 	k.between(key+".ima_factor", u.IMAFactor, 0, 1e6, "give the multiple of the expected loss")
+	if u.ScenariosOnly {
+		if !u.Frequency.IsZero() || !u.Severity.IsZero() {
+			k.at(key+".scenarios_only", "a unit of scenarios has no frequency or severity of its own", "remove them, or this key")
+		}
+		if len(c.scenarioParts(name, 1)) == 0 {
+			k.at(key+".scenarios_only", "no scenario strikes the unit "+name+", so it would count as zero", "add one under ama.scenarios")
+		}
+		return
+	}
 	k.laws(key, u)
 	if u = c.withDefaults(u); u.Extrapolate && u.Frequency.Written() {
 		k.at(key+".extrapolate", "only a fitted frequency can be extended below the threshold", "remove this key, or have the frequency fitted")
@@ -180,7 +189,7 @@ func (k *checker) external(c Config) {
 	if e == nil {
 		return
 	}
-	if len(c.Units) > 0 && !slices.ContainsFunc(c.declaredScopes(), func(s *scope) bool { return !s.settings.Severity.Written() }) {
+	if len(c.Units) > 0 && !slices.ContainsFunc(c.declaredScopes(), func(s *scope) bool { return s.settings.fitsSeverity() }) {
 		k.at(key, "external data changes fitted severities, and every unit's is written with its parameters", "have one fitted, or remove this table")
 	}
 	k.among(key+".method", e.Method, "a method", []string{methodIntersection, methodUnion})

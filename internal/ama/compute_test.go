@@ -48,6 +48,18 @@ policies.cover = { units = ["all"], deductible = 1000000, limit = 10000000, insu
 	near(t, r, "ama.step.insurance", 77210710-90161560, 5e-3)
 }
 
+func TestAUnitOfScenariosNeedsNoData(t *testing.T) {
+	const model = `units.cyber = { scenarios_only = true, event_types = ["business_disruption"] }
+scenarios.s = { unit = "cyber", every_years = 10, typical = 1000, severe = 3602.2245 }`
+	r := run(t, model, validated())
+	near(t, r, "ama.step.internal", 0, 0)
+	near(t, r, "ama.mean", 100*math.Exp(0.5), 1e-6)
+	near(t, r, "ama.event_type.business_disruption.capital", number(t, r, "ama.step.scenarios"), 0)
+
+	r = run(t, model, validated(), lossesOf([]string{"2021-01-01,500,,business_disruption"}))
+	finds(t, r, "losses-in-no-unit", figure.SeverityBlocking)
+}
+
 func TestControlFactors(t *testing.T) {
 	const unit = `units.x = { frequency = "negbin(size=3, mean=10)", severity = "discrete(1: 1)" }` + "\n[controls.x]\nauthor = 'a'\nreason = 'r'\n"
 	r := run(t, unit+"band = 0.4\nscores = { audit = 1, staff = -0.5 }\nweights = { audit = 3, staff = 1 }", baselRules)
@@ -114,6 +126,7 @@ func TestBadModelsAreRefused(t *testing.T) {
 		{"units.'a.b' = {}", "a name may hold"},
 		{"units.a.severity = 'lognormel'", "ama.units.a.severity"},
 		{"units.a = {}", "no loss data"},
+		{"units.a.scenarios_only = true", "count as zero"},
 		{"horizon = '1m'\nunits.a = { frequency = 'fixed(n=1)', severity = 'exponential(mean=1)' }", "ama.units.a.frequency"},
 		{writtenUnit + "scenarios.s = { unit = 'ti', every_years = 5, typical = 1, severe = 2 }", "ama.scenarios.s.unit"},
 		{writtenUnit + "scenarios.s = { unit = 'it', every_years = 5, typical = 2, severe = 1 }", "not above the typical"},

@@ -67,6 +67,8 @@ type Unit struct {
 	// Extrapolate also models the losses below the threshold, as the fitted
 	// severity implies them.
 	Extrapolate bool `toml:"extrapolate"`
+	// ScenariosOnly makes a unit with no laws and no losses of its own.
+	ScenariosOnly bool `toml:"scenarios_only"`
 	// IMAFactor replaces the validation's for this unit.
 	IMAFactor *float64 `toml:"ima_factor"`
 }
@@ -188,7 +190,9 @@ func (c Config) readsLosses() bool {
 	return len(c.Units) == 0 || slices.ContainsFunc(c.declaredScopes(), func(s *scope) bool { return len(s.cells) > 0 })
 }
 
-func (u Unit) isFitted() bool { return !u.Frequency.Written() || !u.Severity.Written() }
+func (u Unit) isFitted() bool { return u.fitsSeverity() || !u.ScenariosOnly && !u.Frequency.Written() }
+
+func (u Unit) fitsSeverity() bool { return !u.ScenariosOnly && !u.Severity.Written() }
 
 // withDefaults fills in what a unit leaves to the [ama] table.
 func (c Config) withDefaults(u Unit) Unit {

@@ -93,6 +93,9 @@ func (u *unit) wasFitted() bool    { return u.frequency != nil || u.severity != 
 // fitLaws settles the unit's own laws. One that cannot be fitted is refused,
 // unless scenarios speak for it.
 func (u *unit) fitLaws(ctx context.Context, m *model) error {
+	if u.settings.ScenariosOnly {
+		return nil
+	}
 	err := u.fitAs(ctx, m, u.settings.Frequency, u.settings.Severity)
 	why, unfit := fault.In(err)
 	if !unfit {

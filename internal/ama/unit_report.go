@@ -62,7 +62,7 @@ func (m *model) showUnit(r *figure.Results, u *unit) {
 func perLabel(per fit.Period) figure.Value { return figure.Say("ama.per." + string(per)) }
 
 func (m *model) addUnitData(r *figure.Results, u *unit) []string {
-	if m.history == nil || len(u.cells) == 0 {
+	if m.history == nil || len(u.cells) == 0 || u.settings.ScenariosOnly {
 		return nil
 	}
 	threshold := figure.Figure{ID: u.id("threshold"), Label: figure.Say("ama.unit.threshold", u.label()), Value: givenMoney(u.threshold),

@@ -100,12 +100,14 @@ func (c Config) layOut(h *history, lines []string) ([]*scope, []figure.Finding, 
 	return scopes, findings, nil
 }
 
-// owners gives the unit of each cell, or nil.
+// owners gives the unit that models each cell's losses, or nil.
 func owners(scopes []*scope) []*scope {
 	owner := make([]*scope, cellCount)
 	for _, s := range scopes {
 		for _, at := range s.cells {
-			owner[at] = s
+			if !s.settings.ScenariosOnly {
+				owner[at] = s
+			}
 		}
 	}
 	return owner
