@@ -25,12 +25,12 @@ type lossCause struct {
 }
 
 var lossCauses = []lossCause{
-	{"internal_fraud", 18, 11.2, 1.8, []int{1, 2, 2, 3}},
+	{"internal_fraud", 24, 11.6, 1.5, []int{1, 2, 2, 3}},
 	{"external_fraud", 150, 9.8, 1.4, []int{2, 2, 2, 2, 3, 4, 4, 7}},
-	{"employment_practices", 14, 10.6, 1.7, []int{0, 2, 2, 3}},
-	{"clients_products", 32, 11.0, 1.8, []int{0, 1, 2, 2, 3, 6, 7}},
+	{"employment_practices", 14, 11.2, 1.5, []int{0, 2, 2, 3}},
+	{"clients_products", 36, 11.4, 1.55, []int{0, 1, 2, 2, 3, 6, 7}},
 	{"physical_assets", 10, 10.4, 1.6, []int{2, 3}},
-	{"business_disruption", 18, 10.6, 1.7, []int{1, 2, 4, 4}},
+	{"business_disruption", 18, 10.8, 1.6, []int{1, 2, 4, 4}},
 	{"execution_delivery", 120, 10.2, 1.6, []int{0, 1, 1, 2, 3, 4, 4, 5, 6, 7}},
 }
 

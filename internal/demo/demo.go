@@ -3,6 +3,7 @@
 package demo
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -23,7 +24,7 @@ import (
 // The months that are run. All but the last are signed off.
 var firstPeriod, lastPeriod = calendar.MonthOf(2025, 10), calendar.MonthOf(2025, 12)
 
-var entities = []string{"bank"}
+var entities = []string{"bank", "insurer"}
 
 var users = []audit.User{
 	{Name: "maker", Grants: []audit.Grant{{Role: audit.RolePreparer}}},
@@ -46,7 +47,7 @@ func Make(ctx context.Context, dir, by string) (tour Tour, err error) {
 		return tour, fault.Fault{Place: fault.Place{File: dir}, Cause: "this is not a new or empty folder", Remedy: "remove it, or name another, as in regcap demo demo2"}
 	}
 	// The books reach this month, so that the schedule has something to do.
-	if err := writeBank(dir, max(calendar.DateOf(time.Now()).Month(), lastPeriod+1)); err != nil {
+	if err := cmp.Or(writeBank(dir, max(calendar.DateOf(time.Now()).Month(), lastPeriod+1)), writeInsurer(dir)); err != nil {
 		return tour, err
 	}
 	runner, err := jobs.Open(ctx, dir)
