@@ -59,10 +59,15 @@ func CheckData(cfg Config, in dataset.Inputs, opts Options) ([]figure.Finding, e
 		return nil, err
 	}
 	var faults fault.List
+	var named []joint.Unit
 	for _, u := range m.units {
 		if len(u.losses) == 0 && u.settings.isFitted() && !u.hasScenarios() {
 			faults.Add(u.cannotBeFitted(noLosses))
 		}
+		named = append(named, joint.Unit{Name: u.name, Scenarios: u.scenarios(1)})
+	}
+	if err := faults.Absorb(joint.CheckNames(cfg.Config, named)); err != nil {
+		return nil, err
 	}
 	r := &figure.Results{}
 	if m.showData(r); m.external != nil {

@@ -36,6 +36,13 @@ func TestPaymentsOnASequence(t *testing.T) {
 		if got := payments(c.terms, c.losses...); !slices.Equal(got, c.want) {
 			t.Errorf("%s pays %v, want %v", name, got, c.want)
 		}
+		account, total := c.terms.Open(), 0.0
+		for _, paid := range c.want {
+			total += paid
+		}
+		if got := account.ClaimAll(c.losses[:1]) + account.ClaimAll(c.losses[1:]); got != total {
+			t.Errorf("%s pays %g in all, want %g", name, got, total)
+		}
 	}
 	if got := StopLoss(50, 30).Retained(100); got != 70 {
 		t.Errorf("the stop loss leaves %g of 100", got)

@@ -139,6 +139,31 @@ func (a *Account) Claim(loss, unpaid float64) float64 {
 	return paid
 }
 
+// ClaimAll returns the total that Claim would pay on losses that no other
+// contract pays on, several times faster.
+func (a *Account) ClaimAll(losses []float64) float64 {
+	t := a.terms
+	deductible, left, claimed := t.Deductible, a.left, 0.0
+	if t.Erodes {
+		for _, loss := range losses {
+			if loss > left {
+				loss = left
+			}
+			if loss > deductible {
+				claimed, left = claimed+(loss-deductible), left-loss
+			}
+		}
+		a.left = left
+		return claimed * t.Share
+	}
+	for _, loss := range losses {
+		claimed += t.Reach(loss)
+	}
+	claimed, a.waiting = min(max(claimed-a.waiting, 0), left), max(a.waiting-claimed, 0)
+	a.left -= claimed
+	return claimed * t.Share
+}
+
 // Discount is the worth of a payment that comes so many years late, at a
 // yearly compounded rate.
 func Discount(years, rate float64) float64 { return math.Pow(1+rate, -years) }

@@ -1,7 +1,6 @@
 package joint
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -234,33 +233,3 @@ func (m *model) deduction(quantile estimate) estimate {
 }
 
 func (m *model) deducts() bool { return m.ExpectedLoss == "deduct" && !infinite(m.mean()) }
-
-func compute(ctx context.Context, cfg Config, units []Unit, settings Settings) (*Outcome, error) {
-	m, err := newModel(cfg, units, settings)
-	if err != nil {
-		return nil, err
-	}
-	d, err := m.newDependence(ctx)
-	if err = cmp.Or(err, m.measure(ctx, m.gross...)); err != nil {
-		return nil, err
-	}
-	for _, method := range d.applicable() {
-		if d.totals[method], err = d.aggregate(ctx, method); err != nil {
-			return nil, err
-		}
-	}
-	out := &Outcome{Sum: d.totals[bySum].estimate, VaR: d.totals[m.Aggregation].estimate, Mean: m.mean(), Results: m.results}
-	out.Deduction = m.deduction(out.VaR)
-	out.BeforeInsurance = minus(out.VaR, out.Deduction)
-	out.Capital = out.BeforeInsurance
-	if err := d.report(ctx, out); err != nil {
-		return nil, err
-	}
-	if len(m.contracts) > 0 {
-		if err := d.insure(ctx, out); err != nil {
-			return nil, err
-		}
-	}
-	out.Allocation = d.allocate(out.Capital)
-	return out, nil
-}

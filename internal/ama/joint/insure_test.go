@@ -145,19 +145,17 @@ func TestShortCutsAgreeWithDrawingEveryLoss(t *testing.T) {
 		amount float64
 	}
 	key := random.NewKey(5, "plain")
-	draws := []*compound.Years{
-		compound.NewYears(compound.Part{Frequency: units[0].Frequency, Severity: units[0].Severity}, key.Sub("x")),
-		compound.NewYears(compound.Part{Frequency: units[1].Frequency, Severity: units[1].Severity}, key.Sub("y")),
-	}
+	counts := []*compound.Counter{compound.NewCounter(units[0].Frequency), compound.NewCounter(units[1].Frequency)}
+	amounts := []*compound.Sampler{compound.NewSampler(units[0].Severity), compound.NewSampler(units[1].Severity)}
 	nets, netOfX := make([]float64, years), make([]float64, years)
 	for year := range years {
 		var losses []loss
-		for u, draw := range draws {
-			for _, amount := range draw.AppendLosses(nil, year) {
-				losses = append(losses, loss{u, amount})
+		stream, first, second := key.Path(year), low.Open(), high.Open()
+		for u := range units {
+			for range counts[u].Draw(&stream) {
+				losses = append(losses, loss{u, amounts[u].Draw(&stream)})
 			}
 		}
-		stream, first, second := key.Path(year), low.Open(), high.Open()
 		random.Shuffle(&stream, losses)
 		for _, l := range losses {
 			left := l.amount - first.Claim(l.amount, l.amount)

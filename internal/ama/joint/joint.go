@@ -9,6 +9,7 @@ import (
 	"regcap/internal/calendar"
 	"regcap/internal/compound"
 	"regcap/internal/dist"
+	"regcap/internal/fault"
 	"regcap/internal/figure"
 )
 
@@ -53,11 +54,11 @@ type Settings struct {
 	Seed      uint64
 	PeriodEnd calendar.Date
 	Rules     Rules
-	// Compare adds the aggregations that are not filed, the capital under each
-	// fitted copula, and their charts.
+	// Compare adds the aggregations that are not filed, and the capital under
+	// each fitted copula.
 	Compare bool
-	// Thorough, for a sealed run, adds a deductible study although the model
-	// file asks for none.
+	// Thorough, for a sealed run, adds the charts that compare the methods, and
+	// a deductible study although the model file asks for none.
 	Thorough bool
 }
 
@@ -83,7 +84,44 @@ type Outcome struct {
 	Results *figure.Results
 }
 
+// CheckNames refuses a config that names a unit or a scenario that there is
+// not, or whose copula cannot join the units. It needs no unit's own laws.
+func CheckNames(cfg Config, units []Unit) error {
+	check := checker{&fault.List{}, "ama"}
+	newModel(cfg, units, Settings{Years: 1}).checkNames(check)
+	return check.faults.Err()
+}
+
 // Compute joins and insures the units. The config must have passed Check.
 func Compute(ctx context.Context, cfg Config, units []Unit, settings Settings) (*Outcome, error) {
-	return compute(ctx, cfg, units, settings)
+	m := newModel(cfg, units, settings)
+	if err := m.check(); err != nil {
+		return nil, err
+	}
+	d, err := m.newDependence(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.measure(ctx, m.gross...); err != nil {
+		return nil, err
+	}
+	for _, method := range d.applicable() {
+		if d.totals[method], err = d.aggregate(ctx, method); err != nil {
+			return nil, err
+		}
+	}
+	out := &Outcome{Sum: d.totals[bySum].estimate, VaR: d.totals[m.Aggregation].estimate, Mean: m.mean(), Results: m.results}
+	out.Deduction = m.deduction(out.VaR)
+	out.BeforeInsurance = minus(out.VaR, out.Deduction)
+	out.Capital = out.BeforeInsurance
+	if err := d.report(ctx, out); err != nil {
+		return nil, err
+	}
+	if len(m.contracts) > 0 {
+		if err := d.insure(ctx, out); err != nil {
+			return nil, err
+		}
+	}
+	out.Allocation = d.allocate(out.Capital)
+	return out, nil
 }

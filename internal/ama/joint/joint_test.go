@@ -295,6 +295,13 @@ func checkWording(t *testing.T, v reflect.Value) {
 	}
 }
 
+func TestNamesAreCheckedWithoutLaws(t *testing.T) {
+	cfg := Config{Policies: map[string]Policy{"p": {Units: []string{"fraude"}}}, Shocks: map[string]Shock{"s": {Rate: 1, Hits: map[string]float64{"fraud": 1}}}}
+	if err := CheckNames(cfg, []Unit{{Name: "fraud"}}); fmt.Sprint(err) != "ama.policies.p.units: there is no unit called fraude; did you mean fraud?" {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestBadModelsNameTheKeyAndTheCause(t *testing.T) {
 	units := []Unit{unit("x", "poisson(mean=5)", "exponential(mean=1)"), unit("y", "poisson(mean=5)", "exponential(mean=1)"), unit("z", "fixed(n=1)", "exponential(mean=1)")}
 	for text, want := range map[string]string{

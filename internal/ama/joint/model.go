@@ -71,10 +71,9 @@ type margin struct {
 	tabulated *compound.Law
 }
 
-func newModel(cfg Config, units []Unit, settings Settings) (*model, error) {
+func newModel(cfg Config, units []Unit, settings Settings) *model {
 	m := &model{Config: cfg, Settings: settings, key: random.NewKey(settings.Seed, "ama joint"), results: &figure.Results{}, net: map[string]*margin{}}
 	m.Aggregation, m.Tolerance = cmp.Or(m.Aggregation, bySum), cmp.Or(m.Tolerance, compound.DefaultTolerance)
-	check := checker{&fault.List{}, "ama"}
 	for _, unit := range units {
 		parts := slices.Clone(unit.Scenarios)
 		for _, part := range cfg.ShockParts(unit.Name, settings.Years) {
@@ -95,12 +94,17 @@ func newModel(cfg Config, units []Unit, settings Settings) (*model, error) {
 	for _, name := range names(cfg.Policies) {
 		m.contracts = append(m.contracts, cfg.Policies[name].contract(name, settings))
 	}
-	if len(units) == 0 {
+	return m
+}
+
+func (m *model) check() error {
+	check := checker{&fault.List{}, "ama"}
+	if len(m.names) == 0 {
 		check.refuse("units", "there is no unit to aggregate", "declare one, or supply loss data")
 	}
 	m.checkNames(check)
 	m.checkShocks(check)
-	return m, check.faults.Err()
+	return check.faults.Err()
 }
 
 func (m *model) checkNames(check checker) {
@@ -133,6 +137,8 @@ func (m *model) checkNames(check checker) {
 		exist("shocks."+name+".hits", "unit", names(m.Shocks[name].Hits), m.names)
 	}
 	exist("pairs", "unit", slices.Concat(m.Pairs...), m.names)
+	_, err := m.copulaSpec()
+	check.absorb("copula", err)
 }
 
 // stack lists the contracts that cover a part of a unit, in the order in which

@@ -96,6 +96,18 @@ func (w *worker) openAccounts(variant, path int) {
 
 // pay presents the year's claims to one variant's contracts.
 func (w *worker) pay(variant, at int) {
+	y := &w.year
+	if stack := y.queues[0].source.stacks[variant]; len(y.queues) == 1 && len(stack) == 1 && stack[0].refusal == 0 {
+		y.queues[0].paid[0] = w.accounts[stack[0].contract].ClaimAll(y.losses)
+	} else {
+		w.payInTurn(variant)
+	}
+	for i := range y.queues {
+		w.credit(&y.queues[i], variant, at)
+	}
+}
+
+func (w *worker) payInTurn(variant int) {
 	y, floor := &w.year, w.lowestOpen(variant)
 	for i, loss := range y.losses {
 		if loss <= floor {
@@ -116,9 +128,6 @@ func (w *worker) pay(variant, at int) {
 				floor = w.lowestOpen(variant)
 			}
 		}
-	}
-	for i := range y.queues {
-		w.credit(&y.queues[i], variant, at)
 	}
 }
 
