@@ -198,7 +198,7 @@ func propertyPaid() []byte {
 
 // motorClaims is a sample of lognormal claims whose largest have a Pareto tail.
 func motorClaims() []byte {
-	const aMonth, months, tailFrom, alpha = 50, 30, 15_000, 2.2
+	const aMonth, months, tailFrom, alpha = 50, 30, 15_000, 1.6
 	noise, out := draws(streamClaimSizes), []byte("date,amount\n")
 	for month := insurerEnds - months + 1; month <= insurerEnds; month++ {
 		for k := range aMonth {

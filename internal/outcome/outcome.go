@@ -42,6 +42,8 @@ type Risk struct {
 	Formula figure.Value
 	Inputs  []string
 	Rows    []figure.Selector
+	// Axis labels the charts' amounts, if they are not losses.
+	Axis figure.Value
 }
 
 // MeasureID is the id of the "var" or the "tce" at a level.
@@ -98,7 +100,11 @@ func (k Risk) Charts(result compound.Result, level float64, samples ...compound.
 	result.Levels = []compound.Measures{At(result, level)}
 	histogram := compound.Histogram(figure.Say("outcome.histogram", k.Name), result.Marks(), samples...)
 	distribution := compound.DistributionChart(figure.Say("outcome.distribution", k.Name), result.Marks(), samples...)
+	if k.Axis.IsNull() {
+		k.Axis = figure.Say("outcome.axis.loss")
+	}
 	histogram.Half, distribution.Half = true, true
+	histogram.X.Label, distribution.X.Label = k.Axis, k.Axis
 	return []figure.Block{histogram.Block(), distribution.Block()}
 }
 

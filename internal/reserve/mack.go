@@ -18,10 +18,7 @@ type mack struct {
 	onward []float64
 	// jumps counts the cells that rose from zero, which the model forbids.
 	jumps int
-	// isSilent is set where the formula gives zero for a reserve that is neither
-	// zero nor fitted exactly: the sigmas in use had nothing to go on.
-	isSilent bool
-	why      figure.Value
+	why   figure.Value
 }
 
 func newMack(l *ladder) *mack {
@@ -37,9 +34,13 @@ func newMack(l *ladder) *mack {
 		}
 		m.variances = append(m.variances, variance)
 	}
-	isNoisy := m.jumps > 0 || slices.ContainsFunc(m.variances, func(v float64) bool { return v > 0 })
-	m.isSilent = isNoisy && m.ultimateError(allOrigins) == 0 && l.overOrigins(l.reserve) != 0
 	return m
+}
+
+// isSilent reports an error of zero for a reserve that is neither zero nor
+// fitted exactly: the sigmas in use had nothing to go on.
+func (m *mack) isSilent(standardError, reserve float64) bool {
+	return standardError == 0 && reserve != 0 && (m.jumps > 0 || slices.ContainsFunc(m.variances, func(v float64) bool { return v > 0 }))
 }
 
 func (m *mack) variance(j int) (float64, figure.Value) {

@@ -8,7 +8,6 @@ import (
 	"regcap/internal/compound"
 	"regcap/internal/dataset"
 	"regcap/internal/figure"
-	"regcap/internal/outcome"
 )
 
 // widestShown is how many developments fit across a page.
@@ -63,6 +62,7 @@ func (a *Analysis) Report(r *figure.Results, prefix string, curveRows []figure.S
 	return blocks, p.findings
 }
 
+// find may be given a finding twice, since the results keep each only once.
 func (p *reporter) find(finding figure.Finding) { p.findings = append(p.findings, finding) }
 
 func (p *reporter) id(parts ...string) string {
@@ -167,8 +167,9 @@ func (p *reporter) factorTable() figure.Block {
 	return table.Block()
 }
 
-func (p *reporter) mackError(x float64) figure.Value {
-	if p.isEmpty() || p.mack.isSilent {
+// mackError is null where the formula's zero would be false: see isSilent.
+func (p *reporter) mackError(x, reserve float64) figure.Value {
+	if p.isEmpty() || p.mack.isSilent(x, reserve) {
 		return figure.Value{}
 	}
 	return p.projectedMoney(x)
@@ -188,11 +189,11 @@ func (p *reporter) summary() []string {
 	for _, origin := range p.origins {
 		byOrigin = append(byOrigin, p.id("origin", origin))
 	}
-	ultimateError := p.mackError(p.mack.ultimateError(allOrigins))
+	ultimateError := p.mackError(p.mack.ultimateError(allOrigins), reserve)
 	switch {
 	case !p.mack.why.IsNull():
 		p.find(figure.Note("no-mack", p.mack.why))
-	case p.mack.isSilent:
+	case p.mack.isSilent(p.mack.ultimateError(allOrigins), reserve):
 		p.find(figure.Note("no-mack", figure.Say("reserve.finding.mack_silent")))
 	case ultimateError.IsNull():
 		p.find(figure.Note("no-mack", figure.Say("reserve.finding.mack_undefined")))
@@ -205,7 +206,7 @@ func (p *reporter) summary() []string {
 		p.add(figure.Figure{ID: "ultimate", Label: figure.Say("reserve.ultimate"), Value: p.projectedMoney(paid + reserve),
 			Formula: figure.Say("reserve.formula.ultimate"), Inputs: []string{p.id("paid"), p.id("total")}}),
 		p.add(p.errorFigure("mack_se", figure.Say("reserve.mack_se"), ultimateError, ruleMack)),
-		p.add(p.errorFigure("one_year_se", figure.Say("reserve.one_year_se"), p.mackError(p.mack.oneYearError(allOrigins)), ruleOneYear)),
+		p.add(p.errorFigure("one_year_se", figure.Say("reserve.one_year_se"), p.mackError(p.mack.oneYearError(allOrigins), reserve), ruleOneYear)),
 		p.add(p.errorFigure("odp.se", figure.Say("reserve.odp_se"), p.odpError(func(_, _ int) bool { return true }), ruleODP)),
 	}
 }
@@ -271,14 +272,18 @@ func (p *reporter) originTable() figure.Block {
 		figures := []figure.Figure{
 			{ID: id, Label: of(figure.Say("reserve.total")), Value: p.projectedMoney(p.reserve(i)), Formula: figure.Say("reserve.formula.origin"),
 				Inputs: p.factorIDs[min(p.paidTo(i)-1, len(p.factors)):], Rows: append(rows, p.rows[1:]...)},
-			p.errorFigure(id+".mack_se", of(figure.Say("reserve.mack_se")), p.mackError(p.mack.ultimateError(i)), ruleMack),
-			p.errorFigure(id+".one_year_se", of(figure.Say("reserve.one_year_se")), p.mackError(p.mack.oneYearError(i)), ruleOneYear),
+			p.errorFigure(id+".mack_se", of(figure.Say("reserve.mack_se")), p.mackError(p.mack.ultimateError(i), p.reserve(i)), ruleMack),
+			p.errorFigure(id+".one_year_se", of(figure.Say("reserve.one_year_se")), p.mackError(p.mack.oneYearError(i), p.reserve(i)), ruleOneYear),
 			p.errorFigure(id+".odp_se", of(figure.Say("reserve.odp_se")), p.odpError(func(row, _ int) bool { return row == i }), ruleODP),
 		}
 		cells, spread := []figure.Value{name, figure.Money(p.paid(i))}, figure.Value{}
 		for _, f := range figures {
 			p.add(f)
 			cells = append(cells, f.Value)
+		}
+		if p.mack.isSilent(p.mack.ultimateError(i), p.reserve(i)) {
+			table.Note = figure.Say("reserve.table.origins_note")
+			p.find(figure.Note("no-mack-for-origin", table.Note))
 		}
 		if p.sample != nil {
 			spread = figure.Money(figure.Round(p.draws.originErrors[i], 3))
@@ -333,65 +338,4 @@ func (p *reporter) triangleTable() []figure.Block {
 		table.Add(cells...)
 	}
 	return []figure.Block{table.Block()}
-}
-
-func (p *reporter) bootstrap() []figure.Block {
-	risk := outcome.Risk{ID: p.id("bootstrap"), Name: figure.Say("reserve.bootstrap"), Formula: figure.Say("reserve.formula.bootstrap"), Rows: p.rows}
-	if p.draws == nil {
-		if !p.why.IsNull() { // and not just left out by the caller
-			p.find(figure.Warning("no-bootstrap", p.why))
-			risk.RecordNull(p.results, outcome.Levels())
-		}
-		return nil
-	}
-	count, exploded := p.settings.replications(), p.draws.exploded
-	risk.Inputs = slices.Concat(p.factorIDs, []string{
-		p.add(figure.Figure{ID: "bootstrap.replications", Label: figure.Say("reserve.replications"), Value: figure.Count(count), Formula: figure.Say("reserve.formula.setting")}),
-		p.add(figure.Figure{ID: "bootstrap.exploded", Label: figure.Say("reserve.exploded"), Value: figure.Count(exploded).Within(2 * math.Sqrt(float64(exploded))),
-			Formula: figure.Say("reserve.formula.exploded"), Rows: p.rows}),
-		p.add(figure.Figure{ID: "bootstrap.scale", Label: figure.Say("reserve.bootstrap_scale"), Value: figure.Number(p.resampler.scale),
-			Formula: figure.Say("reserve.formula.bootstrap_scale"), Rule: ruleODP, Rows: p.rows}),
-	})
-	blocks := []figure.Block{figure.Heading(figure.Say("reserve.heading.bootstrap")), figure.List(risk.Inputs[len(p.factorIDs):]...)}
-	if p.IsUnstable() {
-		p.find(figure.Warning("bootstrap-exploded", figure.Say("reserve.finding.exploded", figure.Count(exploded), figure.Count(count))))
-		risk.RecordNull(p.results, outcome.Levels())
-		return blocks
-	}
-	result := compound.Summarise(p.draws.totals[0], outcome.Levels()...)
-	p.sample = &result
-	p.doubtBootstrap()
-	blocks = append(blocks, risk.Record(p.results, result)...)
-	if p.isValued() {
-		risk.ID, risk.Name = p.id("bootstrap.present_value"), figure.Say("reserve.bootstrap_value")
-		risk.Formula, risk.Inputs = figure.Say("reserve.formula.bootstrap_value"), append(slices.Clone(risk.Inputs), p.id("inflation"))
-		blocks = append(blocks, risk.Record(p.results, compound.Summarise(p.draws.totals[1], outcome.Levels()...))...)
-	}
-	return blocks
-}
-
-func (p *reporter) doubtBootstrap() {
-	const biased = 0.1
-	if n := p.draws.exploded; n > 0 {
-		p.find(figure.Warning("bootstrap-trimmed", figure.Say("reserve.finding.trimmed", figure.Count(n), figure.Count(p.settings.replications()))))
-	}
-	if p.resampler.scale == 0 {
-		p.find(figure.Warning("perfect-fit", figure.Say("reserve.finding.perfect_fit")))
-	}
-	if n := p.resampler.unfitted; n > 0 {
-		p.find(figure.Warning("bootstrap-zero-cells", figure.Say("reserve.finding.unfitted", figure.Count(n))))
-	}
-	reserve, mean := p.overOrigins(p.reserve), p.sample.Mean
-	if gap := math.Abs(mean.Value - reserve); p.resampler.scale > 0 && gap > biased*math.Abs(reserve)+2*mean.Error {
-		p.find(figure.Warning("bootstrap-biased", figure.Say("reserve.finding.biased", figure.Money(figure.Round(mean.Value, 3)), figure.Money(reserve))))
-	}
-}
-
-func (a *Analysis) bootstrapCharts() []figure.Block {
-	const marked = 0.99
-	if a.draws == nil || a.IsUnstable() {
-		return nil
-	}
-	totals := a.draws.totals[0]
-	return outcome.Risk{Name: figure.Say("reserve.bootstrap")}.Charts(compound.Summarise(totals, marked), marked, compound.Sample{Losses: totals})
 }

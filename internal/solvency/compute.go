@@ -57,7 +57,7 @@ func Compute(ctx context.Context, cfg Config, in dataset.Inputs) (*figure.Result
 	if err != nil {
 		return nil, err
 	}
-	s.results.Add(figure.Figure{ID: idPaths, Label: figure.Say("solvency.paths"), Value: figure.Count(cfg.paths()), Formula: fixedAt(idPaths)})
+	s.results.Add(figure.Figure{ID: idPaths, Label: figure.Say("solvency.paths"), Value: figure.Count(cfg.paths()), Formula: fixedOrDefault(idPaths)})
 	margins, err := s.margins(ctx)
 	if err != nil {
 		return nil, err
@@ -153,6 +153,10 @@ func (s *insurer) priceIndex(restate *bool) *dataset.Set {
 		return nil
 	}
 	return s.in.Set(string(dataset.PriceIndex))
+}
+
+func fixedOrDefault(key string) figure.Value {
+	return figure.Say("solvency.formula.default", figure.Text(key))
 }
 
 func fixedAt(key string) figure.Value {

@@ -27,7 +27,7 @@ func (s *insurer) report(ctx context.Context, t *total) error {
 		risk.Inputs = append(risk.Inputs, s.measureID(m.risk))
 	}
 	risk.Inputs = append(risk.Inputs, idCopula, idPaths)
-	s.results.Add(figure.Figure{ID: idCopula, Label: figure.Say("solvency.copula"), Value: figure.Text(s.copulaText(t)), Formula: fixedAt(idCopula)})
+	s.results.Add(figure.Figure{ID: idCopula, Label: figure.Say("solvency.copula"), Value: figure.Text(s.copulaText(t)), Formula: fixedOrDefault(idCopula)})
 	measures := risk.Record(s.results, t.result)
 	s.results.Headline = []string{idCapital, idOwnFunds, idRatio, risk.MeasureID("var", solvencyIILevel)}
 	position, err := s.reportCapital(t, risk)

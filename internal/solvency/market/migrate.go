@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"regcap/internal/fault"
 	"regcap/internal/random"
 )
 
@@ -57,7 +58,9 @@ func (m *Model) newBondYear(ctx context.Context, key *random.Key, rates *table, 
 	for sector := range y.steady {
 		value, _ := p.summary(sector)
 		for node, worth := range y.steady[sector] {
-			y.steady[sector][node] = value - worth
+			if y.steady[sector][node] = value - worth; math.IsNaN(worth) || math.IsInf(worth, 0) {
+				return nil, fault.AtKey(keyRates, "at the rates that these parameters reach, a bond has no finite value", "check a and sigma")
+			}
 		}
 	}
 	for _, issuer := range p.issuers {

@@ -65,20 +65,22 @@ func build(cfg Config, in dataset.Inputs, zero curve.Curve, base *Model) (*Model
 	b := &builder{cfg: cfg, in: in, zero: zero, base: base, prices: &priceBook{in, cfg.Market, map[string][]dataset.Row{}}}
 	m := &Model{cfg: cfg, in: in, zero: zero}
 	var (
-		bonds  []*bond
-		faults fault.List
+		bonds    []*bond
+		hasBonds bool
+		faults   fault.List
 	)
 	parts := []func() error{
 		func() (err error) { m.equities, err = b.equities(); return err },
 		func() (err error) { m.currencies, err = b.currencies(); return err },
 		func() (err error) {
-			if bonds, err = readBonds(in.Set(string(dataset.Bonds)), in.Period); err != nil {
+			bonds, err = readBonds(in.Set(string(dataset.Bonds)), in.Period)
+			if hasBonds = len(bonds) > 0; err != nil {
 				bonds = nil
 			}
 			return err
 		},
 		func() (err error) {
-			if m.rates, err = b.shortRate(len(bonds) > 0); err == nil && len(bonds) > 0 {
+			if m.rates, err = b.shortRate(hasBonds); err == nil && len(bonds) > 0 {
 				m.portfolio, err = b.portfolio(bonds, m.rates)
 			}
 			return err

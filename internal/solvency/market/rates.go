@@ -16,6 +16,10 @@ import (
 // worth a warning.
 const tolerableMisfit = 0.005
 
+// The floor of a valley of squares is flat, so the pricing speed has fewer
+// digits that every processor agrees on than the other estimates.
+const searchDigits, searchError = 6, 1e-5
+
 // shortRate is the model of interest rates, with where its numbers came from.
 type shortRate struct {
 	cir
@@ -197,7 +201,7 @@ func (b *builder) fitCurve(r *shortRate) error {
 		if !inside {
 			return fault.AtKey(keyRates+".a", "no pricing speed brings the model near the zero curve", "check that the curve and the short rate are in the same units, or fix a")
 		}
-		r.a = estimate(a).value
+		r.a = figure.Round(a, searchDigits)
 	}
 	var worst curve.Point
 	for _, p := range b.zero {

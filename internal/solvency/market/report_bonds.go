@@ -10,9 +10,6 @@ import (
 	"regcap/internal/outcome"
 )
 
-// searchError is how closely the floor of a valley of squares can be found.
-const searchError = 1e-6
-
 // shortRate reports the model of interest rates, and returns its parameters' ids.
 func (p *reporter) shortRate() []string {
 	r, parameters, tests := p.rates, p.newSheet(keyRates), newTestTable(keyRates)
