@@ -34,7 +34,7 @@ type headline struct {
 var headlines = []headline{
 	{"reserve.total", []string{"no-development"}},
 	{"reserve.mack_se", []string{"no-mack"}},
-	{"reserve.one_year_se", []string{"no-mack"}},
+	{"reserve.one_year_se", []string{"no-mack", "no-one-year-error"}},
 	{"reserve.odp.se", []string{"no-glm"}},
 	{"reserve.bootstrap.sd", []string{"no-bootstrap", "bootstrap-exploded"}},
 }

@@ -40,7 +40,7 @@ type reporter struct {
 func (a *Analysis) Report(r *figure.Results, prefix string, curveRows []figure.Selector) ([]figure.Block, []figure.Finding) {
 	p := &reporter{
 		Analysis: a, results: r, prefix: prefix, rows: []figure.Selector{{Set: a.set.Name}},
-		blind: a.isBlind(), mack: newMack(a.ladder), findings: slices.Clone(a.ladder.findings),
+		blind: a.isBlind(), mack: newMack(a.ladder), findings: slices.Clone(a.findings),
 	}
 	if a.restated {
 		p.rows = append(p.rows, figure.Selector{Set: string(dataset.PriceIndex)})
@@ -189,7 +189,7 @@ func (p *reporter) summary() []string {
 	for _, origin := range p.origins {
 		byOrigin = append(byOrigin, p.id("origin", origin))
 	}
-	ultimateError := p.mackError(p.mack.ultimateError(allOrigins), reserve)
+	ultimateError, oneYearError := p.mackError(p.mack.ultimateError(allOrigins), reserve), p.mackError(p.mack.oneYearError(allOrigins), reserve)
 	switch {
 	case !p.mack.why.IsNull():
 		p.find(figure.Note("no-mack", p.mack.why))
@@ -197,6 +197,8 @@ func (p *reporter) summary() []string {
 		p.find(figure.Note("no-mack", figure.Say("reserve.finding.mack_silent")))
 	case ultimateError.IsNull():
 		p.find(figure.Note("no-mack", figure.Say("reserve.finding.mack_undefined")))
+	case oneYearError.IsNull():
+		p.find(figure.Note("no-one-year-error", figure.Say("reserve.finding.one_year_silent")))
 	case p.mack.jumps > 0:
 		p.find(figure.Warning("mack-zero-cells", figure.Say("reserve.finding.mack_jumps", figure.Count(p.mack.jumps))))
 	}
@@ -206,7 +208,7 @@ func (p *reporter) summary() []string {
 		p.add(figure.Figure{ID: "ultimate", Label: figure.Say("reserve.ultimate"), Value: p.projectedMoney(paid + reserve),
 			Formula: figure.Say("reserve.formula.ultimate"), Inputs: []string{p.id("paid"), p.id("total")}}),
 		p.add(p.errorFigure("mack_se", figure.Say("reserve.mack_se"), ultimateError, ruleMack)),
-		p.add(p.errorFigure("one_year_se", figure.Say("reserve.one_year_se"), p.mackError(p.mack.oneYearError(allOrigins), reserve), ruleOneYear)),
+		p.add(p.errorFigure("one_year_se", figure.Say("reserve.one_year_se"), oneYearError, ruleOneYear)),
 		p.add(p.errorFigure("odp.se", figure.Say("reserve.odp_se"), p.odpError(func(_, _ int) bool { return true }), ruleODP)),
 	}
 }
@@ -281,7 +283,7 @@ func (p *reporter) originTable() figure.Block {
 			p.add(f)
 			cells = append(cells, f.Value)
 		}
-		if p.mack.isSilent(p.mack.ultimateError(i), p.reserve(i)) {
+		if p.mack.isSilent(p.mack.oneYearError(i), p.reserve(i)) {
 			table.Note = figure.Say("reserve.table.origins_note")
 			p.find(figure.Note("no-mack-for-origin", table.Note))
 		}

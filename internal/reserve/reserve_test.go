@@ -376,7 +376,7 @@ func TestRandomDirtyTriangles(t *testing.T) {
 		}
 		r := results(t, analyse(t, grid("incremental", 2000, lines.String()), Settings{Replications: new(1000)}, curve.Flat(0.02)))
 		for id, reason := range map[string]bool{
-			"total": r.Has("no-development"), "mack_se": r.Has("no-mack"), "one_year_se": r.Has("no-mack"), "odp.se": r.Has("no-glm"),
+			"total": r.Has("no-development"), "mack_se": r.Has("no-mack"), "one_year_se": r.Has("no-mack") || r.Has("no-one-year-error"), "odp.se": r.Has("no-glm"),
 			"bootstrap.sd": r.Has("no-bootstrap") || r.Has("bootstrap-exploded"),
 		} {
 			if r.Value("reserve."+id).IsNull() != reason {

@@ -105,7 +105,8 @@ func madeUpRates(months int, speed, b, sigma, shift float64) *dataset.Set {
 	stream, rate, e := random.NewKey(3, "rates").Path(0), b/speed, math.Exp(-speed/12)
 	scale := sigma * sigma * (1 - e) / (4 * speed)
 	for month := period - calendar.Month(months-1); month <= period; month++ {
-		rate = scale * stream.NoncentralChiSquare(4*b/(sigma*sigma), rate*e/scale)
+		z := stream.Normal() + math.Sqrt(rate*e/scale)
+		rate = scale * (z*z + 2*stream.Gamma(2*b/(sigma*sigma)-0.5))
 		fmt.Fprintf(&text, "%s,%.8f\n", month.Last(), rate-shift)
 	}
 	return data(dataset.ShortRate, text.String())

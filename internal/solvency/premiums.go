@@ -202,7 +202,7 @@ func (s *insurer) readSizes(set *dataset.Set, prices reserve.Prices, restate boo
 		switch then, known := prices.On(row.Date(dateAt)); {
 		case amount < 0:
 			faults.Add(fault.Fault{Place: row.Place, Column: "amount", Value: row.Text(amountAt), Cause: "a claim's size is not negative", Remedy: "net each recovery against its claim"})
-		case restate && !(known && knownNow):
+		case restate && (!known || !knownNow):
 			faults.Add(fault.Fault{Place: row.Place, Column: "date", Value: row.Text(dateAt),
 				Cause: "data.price_index has no value in the year up to this date, or up to the period's end", Remedy: "add one, or set restate = false"})
 		case restate:

@@ -72,7 +72,7 @@ func (s *insurer) readStresses() error {
 			EquityFall: given.EquityFall, RateShift: given.RateShift, Volatility: valueOr(given.VolatilityFactor, 0), Correlation: given.CorrelationShift,
 		}}
 		_, err := s.copulaFor(s.marginNames(), given)
-		if err == nil && !given.Window.IsZero() {
+		if err == nil && given.Window != (market.Window{}) {
 			st.market, err = s.market.During(given.Window)
 		}
 		if err := faults.Absorb(fault.Amend(err, func(f *fault.Fault) { f.Key = stressKey(name) })); err != nil {
