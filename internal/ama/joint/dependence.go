@@ -121,7 +121,8 @@ func (d *dependence) applicable() []string {
 		byShocks: len(d.Shocks) > 0, byPairwise: d.copula != nil && d.Prudence != nil,
 	}
 	return slices.DeleteFunc([]string{bySum, byIndependence, byCopula, byShocks, byPairwise}, func(method string) bool {
-		return method != d.Aggregation && method != bySum && !(d.Compare && applies[method])
+		shown := method == d.Aggregation || method == bySum || d.Compare && applies[method]
+		return !shown
 	})
 }
 

@@ -68,7 +68,7 @@ func (w *worker) settle(ctx context.Context) {
 // redraw draws a joined year's claims again, and puts them in order.
 func (w *worker) redraw(path int) {
 	y := &w.year
-	y.claims.reset()
+	y.reset()
 	y.queues = y.queues[:0]
 	for i, src := range w.sources {
 		year := int(w.yearOf[src.unit][path])
