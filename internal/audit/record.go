@@ -99,6 +99,8 @@ type Failure struct {
 	Reason string `json:"reason"`
 	// ModelFile is the digest of the model file's bytes at the attempt.
 	ModelFile snapshot.Digest `json:"model_file"`
+	// NextFiring is the schedule's, by its own clock, if the schedule made the attempt.
+	NextFiring time.Time `json:"next_firing,omitzero"`
 }
 
 // Role is a kind of right.

@@ -2,6 +2,7 @@
 package entity
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"regcap/internal/ama"
 	"regcap/internal/fault"
 	"regcap/internal/oprisk"
+	"regcap/internal/schedule"
 	"regcap/internal/solvency"
 	"regcap/internal/source"
 	"regcap/internal/strict"
@@ -33,6 +35,7 @@ type Model struct {
 	Seed     uint64                 `toml:"seed"`
 	Data     map[string]source.Spec `toml:"data"`
 	SignOff  SignOff                `toml:"signoff"`
+	Schedule *schedule.Config       `toml:"schedule"`
 
 	Oprisk      *oprisk.Config   `toml:"oprisk"`
 	AMA         ama.Config       `toml:"ama"`
@@ -75,6 +78,10 @@ func Parse(file string, text []byte, overrides ...string) (*Model, error) {
 	}
 	if err := faults.Err(); err != nil {
 		return nil, err
+	}
+	if model.Schedule != nil { // each zone stands in for the other
+		model.Timezone = cmp.Or(model.Timezone, model.Schedule.Timezone)
+		model.Schedule.Timezone = cmp.Or(model.Schedule.Timezone, model.Timezone)
 	}
 	return model, nil
 }
@@ -144,6 +151,9 @@ func (m *Model) check() error {
 	}
 	_, badZone := m.Zone()
 	parts := []error{badZone}
+	if m.Schedule != nil {
+		parts = append(parts, m.Schedule.Check())
+	}
 	for _, name := range slices.Sorted(maps.Keys(m.Data)) {
 		parts = append(parts, m.Data[name].Check("data."+name))
 	}

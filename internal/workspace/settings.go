@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 
 	"regcap/internal/fault"
 	"regcap/internal/strict"
@@ -17,6 +18,37 @@ const settingsFile = "regcap.toml"
 type Settings struct {
 	Store   Database            `toml:"store"`
 	Sources map[string]Database `toml:"sources"`
+	Server  Server              `toml:"server"`
+	Mail    *Mail               `toml:"mail"`
+	Webhook *Webhook            `toml:"webhook"`
+}
+
+// Server is where the pages are served.
+type Server struct {
+	Listen string `toml:"listen"`
+	// URL is the address at which users reach the pages.
+	URL     string `toml:"url"`
+	TLSCert string `toml:"tls_cert"`
+	TLSKey  string `toml:"tls_key"`
+}
+
+// Mail is an SMTP server, and who hears of every entity.
+type Mail struct {
+	Host     string   `toml:"host"`
+	Port     int      `toml:"port"`
+	TLS      string   `toml:"tls"`
+	Username string   `toml:"username"`
+	Password string   `toml:"password"`
+	From     string   `toml:"from"`
+	To       []string `toml:"to"`
+	Events   []string `toml:"events"`
+}
+
+// Webhook is an address to which notices are posted.
+type Webhook struct {
+	URL    string   `toml:"url"`
+	Secret string   `toml:"secret"`
+	Events []string `toml:"events"`
 }
 
 // Database is where a database is found.
@@ -60,6 +92,51 @@ func Expand(key, value string) (string, error) {
 		return content
 	})
 	return expanded, faults.Err()
+}
+
+// Expanded returns the table with its variables replaced.
+func (s Server) Expanded() (Server, error) {
+	err := expandAll(setting{"server.listen", &s.Listen}, setting{"server.url", &s.URL}, setting{"server.tls_cert", &s.TLSCert}, setting{"server.tls_key", &s.TLSKey})
+	return s, err
+}
+
+// Expanded returns the table with its variables replaced.
+func (m Mail) Expanded() (Mail, error) {
+	settings := []setting{{"mail.host", &m.Host}, {"mail.username", &m.Username}, {"mail.password", &m.Password}, {"mail.from", &m.From}}
+	m.To = slices.Clone(m.To)
+	for i := range m.To {
+		settings = append(settings, setting{"mail.to", &m.To[i]})
+	}
+	err := expandAll(settings...)
+	return m, err
+}
+
+// Expanded returns the table with its variables replaced.
+func (w Webhook) Expanded() (Webhook, error) {
+	err := expandAll(setting{"webhook.url", &w.URL}, setting{"webhook.secret", &w.Secret})
+	return w, err
+}
+
+type setting struct {
+	key   string
+	value *string
+}
+
+func expandAll(settings ...setting) error {
+	var faults fault.List
+	for _, s := range settings {
+		expanded, err := Expand(s.key, *s.value)
+		if faults.Absorb(err) != nil {
+			return err
+		}
+		*s.value = expanded
+	}
+	return faults.Err()
+}
+
+// BadSetting is a fault of a key of regcap.toml. It shows no value, which may be a secret.
+func BadSetting(key, cause, remedy string) fault.Fault {
+	return fault.Fault{Place: fault.Place{File: settingsFile}, Key: key, Cause: cause, Remedy: remedy}
 }
 
 // SourceURL is the address of the database that a model file's key names.
