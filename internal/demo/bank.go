@@ -32,7 +32,7 @@ func writeBank(dir string, last calendar.Month) error {
 		"regcap.toml":                   []byte("[sources.core]\nurl = \"sqlite:" + ledgerFile + "\"\n"),
 		"data/bank/accounts.csv":        chartOfAccounts(),
 		"data/bank/balances.csv":        balances(last),
-		"data/bank/losses.csv":          internalLosses(last),
+		lossFile:                        internalLosses(last),
 		"data/bank/external_losses.csv": externalLosses(),
 		"data/bank/price_index.csv":     prices,
 		"data/bank/fx_rates.csv":        rates,
@@ -41,7 +41,7 @@ func writeBank(dir string, last calendar.Month) error {
 			return err
 		}
 	}
-	return post(dir, postings(last))
+	return writeLedger(dir, postings(last))
 }
 
 // The streams of random numbers, one for each kind of data.

@@ -83,8 +83,7 @@ func postings(last calendar.Month) []posting {
 	return rows
 }
 
-// post adds rows to the bank's database, and makes it if need be.
-func post(dir string, rows []posting) error {
+func writeLedger(dir string, rows []posting) error {
 	db, err := gorm.Open(sqlite.Open(filepath.Join(dir, ledgerFile)), &gorm.Config{Logger: logger.Discard})
 	if err != nil {
 		return err

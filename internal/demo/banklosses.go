@@ -4,12 +4,16 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 
 	"regcap/internal/calendar"
 	"regcap/internal/dataset"
+	"regcap/internal/workspace"
 )
 
 const (
+	lossFile            = "data/bank/losses.csv"
 	collectionThreshold = 10_000
 	externalThreshold   = 250_000
 )
@@ -73,6 +77,15 @@ func internalLosses(last calendar.Month) []byte {
 		}
 	}
 	return text
+}
+
+// postLateLoss gives the next report's bridge a revision to show.
+func postLateLoss(dir string) error {
+	losses, err := os.ReadFile(filepath.Join(dir, lossFile))
+	if err != nil {
+		return err
+	}
+	return workspace.WriteFile(dir, lossFile, append(losses, "LATE1,LATE1,2025-09-18,trading_sales,execution_delivery,14500000.00,0,EUR,,,\n"...))
 }
 
 // externalLosses are a consortium's, whose larger and American members lose more.

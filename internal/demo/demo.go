@@ -77,9 +77,7 @@ func Make(ctx context.Context, dir, by string) (tour Tour, err error) {
 func workMonths(ctx context.Context, runner *jobs.Runner, desk *signoff.Desk, entity, by string) error {
 	for period := firstPeriod; period <= lastPeriod; period++ {
 		if entity == "bank" && period == lastPeriod {
-			// It gives the last report's bridge a revision to show.
-			late := newPosting("LATE1", calendar.Day(2024, 11, 29), "4210", "asset_management", 18*million)
-			if err := post(runner.Workspace.Dir, []posting{late}); err != nil {
+			if err := postLateLoss(runner.Workspace.Dir); err != nil {
 				return err
 			}
 		}
