@@ -55,7 +55,7 @@ func (c Config) showScenarios(r *figure.Results) []figure.Block {
 		mean := figure.Money(law.Mean() / s.EveryYears)
 		r.Add(figure.Figure{ID: id + ".rate", Label: figure.Say("ama.scenario.rate", label), Value: figure.Number(1 / s.EveryYears),
 			Formula: figure.Say("ama.scenario.rate.formula", givenNumber(s.EveryYears)), Rule: ruleScenarios})
-		r.Add(figure.Figure{ID: id + ".severity", Label: figure.Say("ama.scenario.severity", label), Value: figure.Text(law.String()),
+		r.Add(figure.Figure{ID: id + ".severity", Label: figure.Say("ama.scenario.severity", label), Value: figure.Fitted(law.String()),
 			Formula: figure.Say("ama.scenario.severity.formula", givenMoney(s.Typical), givenMoney(s.Severe), level), Rule: ruleScenarios})
 		r.Add(figure.Figure{ID: id + ".mean", Label: figure.Say("ama.scenario.mean", label), Value: mean,
 			Formula: figure.Say("ama.scenario.mean.formula"), Inputs: []string{id + ".rate", id + ".severity"}})

@@ -2,7 +2,6 @@ package ama
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"regcap/internal/compound"
@@ -85,12 +84,6 @@ func (m *model) addUnitData(r *figure.Results, u *unit) []string {
 	}
 }
 
-// fittedLaw is marked as modelled, since another processor's optimiser may
-// change the last digit of a parameter in it.
-func fittedLaw(law fmt.Stringer) figure.Value {
-	return figure.Value{Kind: figure.KindText, Raw: law.String(), Modelled: true}
-}
-
 // addUnitLaws returns the ids of the unit's laws, in the notation.
 func (m *model) addUnitLaws(r *figure.Results, u *unit, data []string) []string {
 	if !u.hasOwnLosses() {
@@ -100,20 +93,20 @@ func (m *model) addUnitLaws(r *figure.Results, u *unit, data []string) []string 
 		Value: figure.Text(u.laws.frequency.String()), Formula: fromKey(u.key() + ".frequency")}
 	if u.frequency != nil {
 		fitted := u.frequency.AddFigures(r, fit.Report{Prefix: frequency.ID, Rows: m.rowsOf(u)})
-		frequency.Value = fittedLaw(u.laws.frequency)
+		frequency.Value = figure.Fitted(u.laws.frequency.String())
 		frequency.Formula, frequency.Inputs = figure.Say("ama.unit.frequency.formula"), append(fitted[1:], data[0])
 	}
 	severity := figure.Figure{ID: u.id("severity"), Label: figure.Say("ama.unit.severity", u.label()),
 		Value: figure.Text(u.laws.recorded.String()), Formula: fromKey(u.key() + ".severity")}
 	if u.severity != nil {
 		fitted := u.severity.AddFigures(r, fit.Report{Prefix: severity.ID, Rows: m.rowsOf(u)})
-		severity.Value = fittedLaw(u.laws.recorded)
+		severity.Value = figure.Fitted(u.laws.recorded.String())
 		severity.Formula, severity.Inputs = figure.Say("ama.unit.severity.formula"), slices.Concat(fitted[1:], data)
 	}
 	ids := []string{r.Add(frequency), r.Add(severity)}
 	if u.blend.changes() {
 		ids = append(ids, r.Add(figure.Figure{ID: u.id("external.severity"), Label: figure.Say("ama.unit.blended", u.label()),
-			Value: fittedLaw(u.laws.blended), Formula: figure.Say("ama.unit.blended." + u.blend.method), Rule: ruleExternal,
+			Value: figure.Fitted(u.laws.blended.String()), Formula: figure.Say("ama.unit.blended." + u.blend.method), Rule: ruleExternal,
 			Inputs: append([]string{severity.ID, "ama.external.used"}, m.external.scaling.factorIDs...),
 			Rows:   []figure.Selector{{Set: string(dataset.ExternalLosses)}}}))
 	}

@@ -27,19 +27,25 @@ func TestVerdicts(t *testing.T) {
 		sealed, again figure.Value
 		want          Verdict
 	}{
-		"a cent in a billion":        {exact("1000000000.00"), exact("1000000000.01"), Different},
-		"twice the root sum":         {figure.Money(1000).Within(3), figure.Money(1010).Within(4), Equivalent},
-		"past twice the root sum":    {figure.Money(1000).Within(3), figure.Money(1010.01).Within(4), Different},
-		"a last digit":               {figure.Number(1.23456789), figure.Number(1.23456788), Equivalent},
-		"a parameter's eighth digit": {figure.Number(1.0000001), figure.Number(1.0000002), Equivalent},
-		"a sixth digit":              {figure.Number(1.23456), figure.Number(1.23457), Different},
-		"a modelled zero":            {figure.Number(0), figure.Number(1e-17), Equivalent},
-		"exact, now modelled":        {exact("100"), figure.Money(101).Within(5), Different},
-		"null, now a number":         {figure.Value{}, figure.Money(0), Different},
-		"a forged exponent":          {figure.Value{Kind: figure.KindMoney, Raw: "1e999999999"}, exact("1"), Different},
-		"another kind":               {figure.Percent(1), figure.Number(1), Different},
-		"another text":               {figure.Text("lognormal"), figure.Text("lomax"), Different},
-		"another phrase":             {figure.Say("common.yes"), figure.Say("common.no"), Different},
+		"a cent in a billion":         {exact("1000000000.00"), exact("1000000000.01"), Different},
+		"twice the root sum":          {figure.Money(1000).Within(3), figure.Money(1010).Within(4), Equivalent},
+		"past twice the root sum":     {figure.Money(1000).Within(3), figure.Money(1010.01).Within(4), Different},
+		"a last digit":                {figure.Number(1.23456789), figure.Number(1.23456788), Equivalent},
+		"a parameter's eighth digit":  {figure.Number(1.0000001), figure.Number(1.0000002), Equivalent},
+		"a sixth digit":               {figure.Number(1.23456), figure.Number(1.23457), Different},
+		"a modelled zero":             {figure.Number(0), figure.Number(1e-17), Equivalent},
+		"exact, now modelled":         {exact("100"), figure.Money(101).Within(5), Different},
+		"null, now a number":          {figure.Value{}, figure.Money(0), Different},
+		"a forged exponent":           {figure.Value{Kind: figure.KindMoney, Raw: "1e999999999"}, exact("1"), Different},
+		"another kind":                {figure.Percent(1), figure.Number(1), Different},
+		"another text":                {figure.Text("lognormal"), figure.Text("lomax"), Different},
+		"a fitted law's eighth digit": {figure.Fitted("gpd(xi=-0.49999999, beta=9.9999999e+05)"), figure.Fitted("gpd(xi=-0.5, beta=1000000)"), Equivalent},
+		"a fitted law's third digit":  {figure.Fitted("poisson(mean=197)"), figure.Fitted("poisson(mean=198)"), Different},
+		"a fitted law's sign":         {figure.Fitted("gaussian(rho=0.3)"), figure.Fitted("gaussian(rho=-0.3)"), Different},
+		"another fitted family":       {figure.Fitted("gumbel(theta=2)"), figure.Fitted("clayton(theta=2)"), Different},
+		"a fitted law in a phrase":    {figure.Say("t", figure.Fitted("4.0000001")), figure.Say("t", figure.Fitted("4")), Equivalent},
+		"a given law's eighth digit":  {figure.Text("poisson(mean=1.0000001)"), figure.Text("poisson(mean=1)"), Different},
+		"another phrase":              {figure.Say("common.yes"), figure.Say("common.no"), Different},
 	} {
 		comparison := Compare(resultsOf(c.sealed), resultsOf(c.again), nil)
 		if got := comparison.Verdict(); got != c.want || len(comparison.Differences) != 1 {

@@ -5,7 +5,9 @@ import (
 	"math"
 	"path"
 	"reflect"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -32,6 +34,9 @@ const (
 	lastDigits = 2e-7
 	// noise is what is left of a modelled zero.
 	noise = 1e-12
+	// A number in a fitted law's notation carries no error. These cover the
+	// optimiser's; the parameter's own figure is held to the error that it states.
+	fittedRelative, fittedAbsolute = 1e-3, 1e-6
 )
 
 // Correction says why a later release gives another value for a figure.
@@ -126,6 +131,9 @@ func agree(a, b figure.Value) bool {
 	if a.Kind != b.Kind {
 		return false
 	}
+	if a.Kind == figure.KindText && a.Modelled {
+		return lawsAgree(a.Raw, b.Raw)
+	}
 	if !a.IsNumber() {
 		return a.Raw == b.Raw && a.Key == b.Key && slices.EqualFunc(a.Args, b.Args, agree)
 	}
@@ -142,6 +150,19 @@ func agree(a, b figure.Value) bool {
 	y, alsoReadable := b.Float()
 	allowed := max(2*math.Hypot(a.Error, b.Error), lastDigits*max(math.Abs(x), math.Abs(y)), noise)
 	return readable && alsoReadable && math.Abs(x-y) <= allowed
+}
+
+// parameter matches a number, but not the digit of a name such as pareto1.
+var parameter = regexp.MustCompile(`-?\b\d+(\.\d+)?([eE][-+]?\d+)?`)
+
+func lawsAgree(a, b string) bool {
+	near := func(a, b string) bool {
+		x, bad := strconv.ParseFloat(a, 64)
+		y, alsoBad := strconv.ParseFloat(b, 64)
+		return bad == nil && alsoBad == nil && math.Abs(x-y) <= max(fittedRelative*math.Abs(x), fittedAbsolute)
+	}
+	return slices.Equal(parameter.Split(a, -1), parameter.Split(b, -1)) &&
+		slices.EqualFunc(parameter.FindAllString(a, -1), parameter.FindAllString(b, -1), near)
 }
 
 // Verdict sums the comparison up. A listed correction explains a difference,

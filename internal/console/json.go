@@ -36,7 +36,7 @@ func NewDocument(run string, results *figure.Results, book *wording.Book) Docume
 	doc := Document{Run: run, Figures: map[string]Figure{}, Findings: []Finding{}}
 	for _, f := range results.Figures {
 		out := Figure{Value: jsonValue(f.Value, book)}
-		if f.Value.Modelled || f.Value.Error > 0 {
+		if f.Value.IsNumber() && (f.Value.Modelled || f.Value.Error > 0) {
 			out.Error = &f.Value.Error
 		}
 		if f.Value.Kind == figure.KindMoney {

@@ -41,7 +41,7 @@ func (s *Study) Report(results *figure.Results, prefix string, chosen Family) []
 func (s *Study) Results() *figure.Results {
 	results, best := &figure.Results{}, s.Fits[0].Copula
 	blocks := slices.Concat(s.Report(results, "", Auto), best.MatrixBlocks("matrix", s.sample.names))
-	results.Add(figure.Figure{ID: "fit.notation", Label: figure.Say("copula.notation"), Value: figure.Text(best.String())})
+	results.Add(figure.Figure{ID: "fit.notation", Label: figure.Say("copula.notation"), Value: figure.Fitted(best.String())})
 	results.Show("copula", figure.Say("copula.title"), append(blocks, figure.List("fit.notation"))...)
 	return results
 }
@@ -249,9 +249,9 @@ func (c *Copula) meanTails() (lower, upper float64) {
 func (c *Copula) Brief() figure.Value {
 	switch {
 	case c.spec.Matrix == nil:
-		return figure.Text(c.String())
+		return figure.Fitted(c.String())
 	case c.spec.DF != nil:
-		return figure.Say("copula.t_matrix", figure.Text(number(*c.spec.DF)))
+		return figure.Say("copula.t_matrix", figure.Fitted(number(*c.spec.DF)))
 	}
 	return figure.Say("copula.gaussian_matrix")
 }

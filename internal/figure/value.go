@@ -57,6 +57,10 @@ func Say(key string, args ...Value) Value { return Value{Kind: KindPhrase, Key: 
 // Text is shown as it is in every language: a user's words, or notation.
 func Text(text string) Value { return Value{Kind: KindText, Raw: text} }
 
+// Fitted is a law or a copula in the notation, whose parameters may differ in
+// their last digits on another processor.
+func Fitted(notation string) Value { return Value{Kind: KindText, Raw: notation, Modelled: true} }
+
 // Date is a day.
 func Date(day calendar.Date) Value { return Value{Kind: KindDate, Raw: day.String()} }
 

@@ -69,7 +69,7 @@ func (e *Estimate) addFigures(r *figure.Results, to Report, method figure.Value)
 				figure.Number(p.StandardError).Within(standardErrorSlack*p.StandardError), figure.Say("fit.formula.standard_error"), prefix+p.Name)
 		}
 	}
-	add("distribution", figure.Say("fit.label.distribution"), figure.Text(e.Notation), method, ids...)
+	add("distribution", figure.Say("fit.label.distribution"), figure.Fitted(e.Notation), method, ids...)
 	for _, m := range measures {
 		value := e.value(m)
 		if value.IsNull() && (e.distances == nil || !to.All) {
@@ -160,7 +160,7 @@ func (s study) addFigures(r *figure.Results, to Report) []string {
 	}
 	r.Add(figure.Figure{ID: to.Prefix + ".best", Label: figure.Say("fit.label.best"), Value: figure.Text(cmp.Or(best.limit, best.Name)),
 		Formula: figure.Say("fit.formula.best", s.rank.label()), Rows: to.Rows})
-	law := r.Add(figure.Figure{ID: to.Prefix + ".distribution", Label: figure.Say("fit.label.distribution"), Value: figure.Text(best.Notation),
+	law := r.Add(figure.Figure{ID: to.Prefix + ".distribution", Label: figure.Say("fit.label.distribution"), Value: figure.Fitted(best.Notation),
 		Formula: method, Inputs: parameters, Rows: to.Rows})
 	return append([]string{law}, parameters...)
 }

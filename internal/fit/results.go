@@ -68,7 +68,7 @@ func (s *FrequencyStudy) Results(per Period, leftOut int) *figure.Results {
 		r.Find(f.Findings...)
 	}
 	if year, err := s.Best.Law.Over(per.PerYear()); per != "" && err == nil {
-		ids = append(ids, r.Add(figure.Figure{ID: "fit.annual", Label: figure.Say("fit.label.annual"), Value: figure.Text(year.String()),
+		ids = append(ids, r.Add(figure.Figure{ID: "fit.annual", Label: figure.Say("fit.label.annual"), Value: figure.Fitted(year.String()),
 			Formula: figure.Say("fit.formula.annual", figure.Count(int(per.PerYear()))), Inputs: []string{"fit.distribution"}}))
 	}
 	r.Show("fit.frequency", figure.Say("fit.title.frequency"), slices.Concat(s.Tables("fit"), []figure.Block{figure.List(ids...)}, s.Charts())...)

@@ -269,7 +269,7 @@ func (s *insurer) reportFrequency(p *premiumRisk, subject figure.Value) (ids []s
 	if p.counts != nil {
 		s.results.Find(figure.About(subject, p.counts.Findings)...)
 		ids = append(ids, s.results.Add(figure.Figure{ID: p.id() + ".exposure", Label: figure.Say("solvency.exposure"), Value: figure.Number(*p.settings.Exposure), Formula: fixedAt(p.key + ".exposure")}))
-		law.Label, law.Formula = figure.Say("solvency.frequency_fitted"), figure.Say("solvency.formula.frequency")
+		law.Label, law.Value, law.Formula = figure.Say("solvency.frequency_fitted"), figure.Fitted(law.Value.Raw), figure.Say("solvency.formula.frequency")
 		law.Inputs = append(p.counts.AddFigures(s.results, fit.Report{Prefix: id, Rows: []figure.Selector{{Set: p.settings.Counts}}}), ids...)
 		blocks = slices.Concat([]figure.Block{figure.Heading(figure.Say("solvency.heading.counts"))}, p.counts.Tables(id), p.counts.Charts())
 	}
@@ -288,7 +288,7 @@ func (s *insurer) reportSeverity(p *premiumRisk, subject figure.Value) (ids []st
 		}
 		fitted := p.sizes.AddFigures(s.results, fit.Report{Prefix: id, Rows: rows})
 		if !isWritten(p.settings.Severity) {
-			law.Label, law.Value = figure.Say("solvency.severity_fitted"), figure.Text(p.sizes.Best.Notation)
+			law.Label, law.Value = figure.Say("solvency.severity_fitted"), figure.Fitted(p.sizes.Best.Notation)
 			law.Formula, law.Inputs = figure.Say("solvency.formula.severity"), fitted
 		}
 		blocks = slices.Concat([]figure.Block{figure.Heading(figure.Say("solvency.heading.sizes")), figure.Paragraph(prices)}, p.sizes.Tables(id), p.sizes.Charts())
