@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"strings"
+	"time"
 
 	"regcap/internal/audit"
 	"regcap/internal/calendar"
@@ -34,6 +35,9 @@ type Options struct {
 	// Recorded is called inside the transaction that appends the seal or the
 	// failure, so that a job enqueued there exists exactly when the record does.
 	Recorded func(context.Context, *sql.Tx, audit.Entry) error
+
+	// nextFiring is when the schedule may try bad data again.
+	nextFiring time.Time
 }
 
 // Outcome is the period's run.
@@ -108,7 +112,7 @@ func (r *Runner) recordFailure(ctx context.Context, id audit.RunID, modelFile sn
 	if ctx.Err() != nil {
 		return cause
 	}
-	failure := &audit.Failure{Cause: audit.CauseSurroundings, Reason: cause.Error(), ModelFile: modelFile}
+	failure := &audit.Failure{Cause: audit.CauseSurroundings, Reason: cause.Error(), ModelFile: modelFile, NextFiring: options.nextFiring}
 	if _, bad := fault.In(cause); bad {
 		failure.Cause = audit.CauseBadData
 	}

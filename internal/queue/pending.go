@@ -59,26 +59,31 @@ func (j Job) Active() bool { return j.State == Ready || j.State == Running }
 // dialect has the SQL in which the two stores differ. Times are the
 // database's, so machines need not agree on theirs.
 type dialect struct {
-	hasTables, args, now string
+	hasTable, args, now string
 	// fromNow takes a number of seconds.
 	fromNow string
 }
 
 func dialectOf(store *models.Store) dialect {
 	if store.IsPostgres() {
-		return dialect{"SELECT count(to_regclass('river_job'))", "args::text", "now()", "now() + interval '%d seconds'"}
+		return dialect{"SELECT count(to_regclass($1))", "args::text", "now()", "now() + interval '%d seconds'"}
 	}
-	return dialect{"SELECT count(*) FROM sqlite_master WHERE name = 'river_job'", "json(args)", "datetime('now', 'subsec')", "datetime('now', 'subsec', '%d seconds')"}
+	return dialect{"SELECT count(*) FROM sqlite_master WHERE name = ?", "json(args)", "datetime('now', 'subsec')", "datetime('now', 'subsec', '%d seconds')"}
 }
 
 func (d dialect) in(wait time.Duration) string { return fmt.Sprintf(d.fromNow, int(wait.Seconds())) }
+
+func hasTable(ctx context.Context, store *models.Store, name string) (bool, error) {
+	var tables int
+	err := store.SQL().QueryRowContext(ctx, dialectOf(store).hasTable, name).Scan(&tables)
+	return tables > 0, err
+}
 
 // Pending lists the unfinished jobs, oldest first. It changes nothing, and a
 // store that no service has opened has none.
 func Pending(ctx context.Context, store *models.Store) ([]Job, error) {
 	d := dialectOf(store)
-	var tables int
-	if err := store.SQL().QueryRowContext(ctx, d.hasTables).Scan(&tables); err != nil || tables == 0 {
+	if exists, err := hasTable(ctx, store, "river_job"); err != nil || !exists {
 		return nil, err
 	}
 	rows, err := store.SQL().QueryContext(ctx, "SELECT id, kind, state, scheduled_at <= "+d.now+", "+d.args+
