@@ -36,6 +36,7 @@ func otherSeverities() ([]dist.Severity, error) {
 		"gamma(shape=0.5, scale=3)", "weibull(shape=0.5, scale=3)", "pareto(alpha=0.8, min=1)", "burr(alpha=1.2, gamma=1.5, scale=2)",
 		"truncate(lognormal(mu=0, sigma=2), min=1)", "discrete(2000: 0.55, 35000: 0.3, 100000: 0.15)",
 		"mix(0.9: lognormal(mu=5, sigma=1.8), 0.1: lognormal(mu=10, sigma=1.6))",
+		"mix(0.7: lognormal(mu=0, sigma=2), 0.3: discrete(0: 0.5, 1: 0.3, 4: 0.2))",
 		"splice(body=lognormal(mu=0, sigma=1), tail=gpd(xi=0.5, scale=4, min=5), at=5)",
 	} {
 		law, err := dist.ParseSeverity(text)

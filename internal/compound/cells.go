@@ -33,7 +33,8 @@ func cellsOf(severity dist.Severity, step float64, points int) []float64 {
 // and kinks are integrated exactly and cost only a logarithm.
 func fillCells(severity dist.Severity, step float64, first int, cells []float64) {
 	from, to := float64(first)*step, float64(first+len(cells))*step
-	if severity.Survival(from) < negligible {
+	largest := severity.Survival(from)
+	if largest < negligible {
 		return
 	}
 	if len(cells) <= fewCells {
@@ -42,7 +43,7 @@ func fillCells(severity dist.Severity, step float64, first int, cells []float64)
 		}
 		return
 	}
-	powers, fits := fitSurvival(severity, from, to)
+	powers, fits := interpolate(severity.Survival, from, to, 1e-10*largest)
 	if !fits {
 		half := len(cells) / 2
 		fillCells(severity, step, first, cells[:half])
@@ -65,6 +66,14 @@ func fillCells(severity dist.Severity, step float64, first int, cells []float64)
 // polynomial holds the coefficients of 1, t, t^2... for t from -1 to 1.
 type polynomial [degree + 1]float64
 
+func (p *polynomial) at(t float64) float64 {
+	var sum float64
+	for j := degree; j >= 0; j-- {
+		sum = sum*t + p[j]
+	}
+	return sum
+}
+
 // cosines holds cos(pi j/degree) for a full turn, and chebyshev each Chebyshev
 // polynomial.
 var cosines, chebyshev = chebyshevTables()
@@ -83,14 +92,13 @@ func chebyshevTables() (turn [2 * degree]float64, basis [degree + 1]polynomial) 
 	return turn, basis
 }
 
-// fitSurvival interpolates at Chebyshev's points, and reports whether the last
-// terms are too small to matter.
-func fitSurvival(severity dist.Severity, from, to float64) (powers polynomial, fits bool) {
+// interpolate passes a polynomial through f at Chebyshev's points, and reports
+// whether its last terms are within the slack.
+func interpolate(f func(float64) float64, from, to, slack float64) (powers polynomial, fits bool) {
 	var values [degree + 1]float64
 	for j := range values {
-		values[j] = severity.Survival(from + (to-from)*(1+cosines[j])/2)
+		values[j] = f(from + (to-from)*(1+cosines[j])/2)
 	}
-	largest := values[degree]
 	values[0], values[degree] = values[0]/2, values[degree]/2
 	for k := degree; k >= 0; k-- {
 		var term float64
@@ -100,7 +108,7 @@ func fitSurvival(severity dist.Severity, from, to float64) (powers polynomial, f
 		if term *= 2.0 / degree; k%degree == 0 {
 			term /= 2
 		}
-		if k > degree-3 && !(math.Abs(term) <= 1e-10*largest) {
+		if k > degree-3 && !(math.Abs(term) <= slack) {
 			return powers, false
 		}
 		for j := k % 2; j <= k; j += 2 {

@@ -14,9 +14,9 @@ func evaluate(t *table, s *scratch, n int) float64 {
 func evaluateAVX2(t *table, s *scratch, n int) float64
 
 // sweep lists which of the first n losses are NaN, and adds up the others.
+// It must follow evaluate or climb.
 func sweep(s *scratch, n int) (sum float64, missing int) {
 	if cpu.X86.HasAVX2 {
-		*(*[8]float64)(s.losses[n:]) = [8]float64{}
 		return sweepAVX2(s, n)
 	}
 	return sweepPlain(s, n)

@@ -39,7 +39,7 @@
 	VZEROUPPER
 
 // SUM leaves in X7 the sum of CX losses, which four makes four at a time. Of
-// the last four, only those before CX count.
+// the last four, only those before CX count. Zeros follow them, for a sweep.
 #define SUM(four) \
 	VXORPD       Y7, Y7, Y7; \
 	XORQ         BX, BX; \
@@ -58,6 +58,9 @@ test: \
 	VPBROADCASTQ X1, Y1; \
 	VPCMPGTQ     lanes<>(SB), Y1, Y1; \
 	VANDPD       Y1, Y0, Y0; \
+	VXORPD       Y1, Y1, Y1; \
+	VMOVUPD      Y0, scratch_losses(DI)(BX*8); \
+	VMOVUPD      Y1, scratch_losses+32(DI)(BX*8); \
 	VADDPD       Y0, Y7, Y7; \
 	ACROSS
 

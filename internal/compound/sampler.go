@@ -8,11 +8,14 @@ import (
 )
 
 // Sampler draws from any severity by inversion, through a table that is right
-// to about eight digits. Jumps and the outer 1 in 130,000 at each end go to
-// the exact inverse. It is safe for concurrent use.
+// to about eight digits of the loss, or of the median if that is larger. Jumps
+// and the outer 1 in 130,000 at each end go to the exact inverse. It is safe
+// for concurrent use.
 type Sampler struct {
 	severity dist.Severity
-	table    table
+	// median is that of the losses above zero.
+	median float64
+	table  table
 	// finer splits the rows that no cubic fits.
 	finer [2 * halfRows]*split
 	// steps is set for a law with many atoms.
@@ -33,27 +36,61 @@ const (
 	mostSplits = 200
 )
 
-// NewSampler tabulates a severity, with some 10,000 calls of its inverse.
+// NewSampler tabulates a severity, with some 1,000 calls of its inverse.
 func NewSampler(severity dist.Severity) *Sampler {
-	s := &Sampler{severity: severity, steps: newSteps(severity)}
+	s := &Sampler{severity: severity, median: severity.InverseSurvival(severity.Survival(0) / 2), steps: newSteps(severity)}
 	for i := range s.table {
 		s.table[i] = cubic{math.NaN()}
 	}
 	splits := mostSplits
 	// The likeliest rows come first, and have first call on the splits.
-	for row := octaves<<rowBits + 1; row > 0; row-- {
+	for row, rows := octaves<<rowBits+1, 1; row > 0; row, rows = row-1<<rowBits, 1<<rowBits {
 		for half := range 2 {
-			index, start := half*halfRows+row, uint32(firstRow+row)<<placeBits
-			if s.steps == nil || !s.steps.serves(half, start) {
-				s.table[index], s.finer[index] = s.fitOrSplit(half, start, placeBits, &splits)
-			}
+			s.tabulate(half, row, rows, &splits)
 		}
 	}
 	return s
 }
 
-func (s *Sampler) fitOrSplit(half int, start, widthBits uint32, splits *int) (cubic, *split) {
-	c := s.fit(half, start, 1<<widthBits)
+// tabulate fills some rows of one octave. Where the inverse is smooth over all
+// of them, a polynomial stands in for it, because a mixture's is slow.
+func (s *Sampler) tabulate(half, first, rows int, splits *int) {
+	const fewRows = 4
+	start := func(row int) uint32 { return uint32(firstRow+row) << placeBits }
+	if s.steps != nil && s.steps.serves(half, start(first), start(first+rows)) {
+		return
+	}
+	inverse := func(tail float64) float64 { return s.exact(half, tail) }
+	if rows > 1 {
+		smooth := false
+		if rows > fewRows {
+			inverse, smooth = standIn(inverse, tailAt(start(first)), tailAt(start(first+rows)))
+		}
+		if !smooth {
+			s.tabulate(half, first+rows/2, rows/2, splits)
+			s.tabulate(half, first, rows/2, splits)
+			return
+		}
+	}
+	for row := first; row < first+rows; row++ {
+		s.table[half*halfRows+row], s.finer[half*halfRows+row] = s.fitOrSplit(inverse, start(row), placeBits, splits)
+	}
+}
+
+// standIn is a cheap function that agrees with a monotone one to ten digits, if
+// there is one. An atom or a gap, however narrow, moves all that lies past it,
+// and so cannot hide between the points.
+func standIn(f func(float64) float64, from, to float64) (func(float64) float64, bool) {
+	a, b := f(from), f(to)
+	if a == b {
+		return func(float64) float64 { return a }, true
+	}
+	p, fits := interpolate(f, from, to, min(1e-11*min(a, b), 1e-8*math.Abs(a-b)))
+	return func(x float64) float64 { return p.at(2*(x-from)/(to-from) - 1) }, fits
+}
+
+func (s *Sampler) fitOrSplit(inverse func(float64) float64, start, widthBits uint32, splits *int) (cubic, *split) {
+	c := s.fit(inverse, start, 1<<widthBits)
 	if !math.IsNaN(c[0]) || widthBits == narrowestPart || *splits == 0 {
 		return c, nil
 	}
@@ -61,7 +98,7 @@ func (s *Sampler) fitOrSplit(half int, start, widthBits uint32, splits *int) (cu
 	finer := new(split)
 	widthBits -= splitBits
 	for i := range finer.parts {
-		finer.parts[i], finer.finer[i] = s.fitOrSplit(half, start+uint32(i)<<widthBits, widthBits, splits)
+		finer.parts[i], finer.finer[i] = s.fitOrSplit(inverse, start+uint32(i)<<widthBits, widthBits, splits)
 	}
 	return c, finer
 }
@@ -78,8 +115,8 @@ func (s *Sampler) exact(half int, tail float64) float64 {
 func tailAt(place uint32) float64 { return float64(math.Float32frombits(place)) * 0x1p-32 }
 
 // fit passes a cubic through four places of a row, and checks it at a fifth.
-func (s *Sampler) fit(half int, start, width uint32) cubic {
-	at := func(quarters uint32) float64 { return s.exact(half, tailAt(start+quarters*width/4)) }
+func (s *Sampler) fit(inverse func(float64) float64, start, width uint32) cubic {
+	at := func(quarters uint32) float64 { return inverse(tailAt(start + quarters*width/4)) }
 	y0, y4 := at(0), at(4)
 	if y0 == y4 {
 		return cubic{y0}
@@ -93,7 +130,7 @@ func (s *Sampler) fit(half int, start, width uint32) cubic {
 	c := cubic{y0, (d01 - second + 3*third) * q, (second - 4*third) * q * q, third * q * q * q}
 	// Near a bound a cubic must not overshoot it, so the check is on the row's
 	// rise as well as on its size.
-	if miss := math.Abs(c.at(float64(width/2)) - at(2)); !(miss <= min(3e-8*min(y0, y4), 1e-4*math.Abs(y4-y0)+1e-14*y0)) {
+	if miss := math.Abs(c.at(float64(width/2)) - at(2)); !(miss <= min(3e-8*max(min(y0, y4), s.median), 1e-4*math.Abs(y4-y0)+1e-14*y0)) {
 		return cubic{math.NaN()}
 	}
 	return c

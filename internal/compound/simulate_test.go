@@ -22,6 +22,8 @@ func severities(t testing.TB) map[string]dist.Severity {
 		"bounded":   "truncate(" + heavy + ", min=0.5, max=40)",
 		"mixture":   nava,
 		"spliced":   navaSpliced,
+		"speck":     "mix(0.999999: " + heavy + ", 0.000001: discrete(2: 1))",
+		"gap":       "mix(0.4: truncate(" + heavy + ", max=1), 0.6: pareto(alpha=2, min=1.00001))",
 		"coin":      "discrete(1: 0.37, 5: 0.63)",
 		"table":     "discrete(2000: 0.55, 35000: 0.3, 100000: 0.15)",
 		"atoms":     "mix(0.7: " + heavy + ", 0.3: discrete(0: 0.5, 1: 0.3, 4: 0.2))",
@@ -49,7 +51,7 @@ func TestSamplerInvertsEachDraw(t *testing.T) {
 				half, tail := int(work.draw(i)>>31), float64(work.draw(i)&^(1<<31))*0x1p-32
 				// A float32 holds the probability to 24 bits.
 				a, b := sampler.exact(half, tail*(1-2e-7)), sampler.exact(half, tail*(1+2e-7)+0x1p-32)
-				if !(x >= min(a, b)*(1-1e-7) && x <= max(a, b)*(1+1e-7)) {
+				if slack := min(1e-7*max(x, sampler.median), 1e-3*x); !(x >= min(a, b)-slack && x <= max(a, b)+slack) {
 					t.Fatalf("%s: draw %x gives %v, want %v to %v", name, work.draw(i), x, a, b)
 				}
 			}

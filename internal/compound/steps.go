@@ -109,11 +109,11 @@ func atomRuns(severity dist.Severity, atoms []dist.Atom, half uint32) []run {
 	return runs
 }
 
-// serves reports whether atoms fill the table's row that has the given start.
-func (s *steps) serves(half int, start uint32) bool {
+// serves reports whether atoms fill the table from one place to another.
+func (s *steps) serves(half int, start, end uint32) bool {
 	draw := func(place uint32) uint32 { return uint32(half)<<31 + uint32(min(tailAt(place)*0x1p32, 1<<31-1)) }
 	first, _ := slices.BinarySearch(s.last, draw(start))
-	last, _ := slices.BinarySearch(s.last, draw(start+1<<placeBits))
+	last, _ := slices.BinarySearch(s.last, draw(end))
 	return last > first && !slices.ContainsFunc(s.values[first:last+1], math.IsNaN)
 }
 

@@ -2,6 +2,7 @@ package dist
 
 import (
 	"math"
+	"sort"
 	"strings"
 )
 
@@ -13,8 +14,8 @@ type Part struct {
 
 // Mix draws each loss from one of several laws.
 type Mix struct {
-	parts    []Part
-	hasAtoms bool
+	parts []Part
+	atoms []Atom
 }
 
 // NewMix is the mixture of the parts in proportion to their weights, of which
@@ -28,8 +29,13 @@ func NewMix(parts ...Part) *Mix {
 	for _, part := range parts {
 		if part.Weight > 0 {
 			d.parts = append(d.parts, Part{part.Weight / total, part.Law})
-			d.hasAtoms = d.hasAtoms || len(part.Law.Atoms()) > 0
+			for _, atom := range part.Law.Atoms() {
+				d.atoms = append(d.atoms, Atom{atom.X, atom.P * (part.Weight / total)})
+			}
 		}
+	}
+	if d.atoms != nil {
+		d.atoms = mergeAtoms(d.atoms)
 	}
 	return d
 }
@@ -99,18 +105,7 @@ func (d *Mix) Excess(a, b float64) float64 {
 	return sum / weights
 }
 
-func (d *Mix) Atoms() []Atom {
-	if !d.hasAtoms {
-		return nil
-	}
-	var atoms []Atom
-	for _, part := range d.parts {
-		for _, atom := range part.Law.Atoms() {
-			atoms = append(atoms, Atom{atom.X, atom.P * part.Weight})
-		}
-	}
-	return mergeAtoms(atoms)
-}
+func (d *Mix) Atoms() []Atom { return d.atoms }
 
 func (d *Mix) Breaks() []float64 {
 	var points []float64
@@ -155,9 +150,25 @@ func (d *Mix) atLogSurvival(logS float64) float64 {
 		return lo
 	case math.IsInf(logS, -1) || lo == hi:
 		return hi
-	case d.hasAtoms:
-		level := logS + tie*min(-logS, 1)
-		return smallest(lo, hi, func(x float64) bool { return d.LogSurvival(x) <= level })
+	case d.atoms == nil:
+		return invert(d, logS, halfway(lo, hi), lo, hi)
 	}
-	return invert(d, logS, halfway(lo, hi), lo, hi)
+	// The answer is the first atom that reaches the level, or lies in the smooth
+	// stretch before it.
+	level := logS + tie*min(-logS, 1)
+	passes := func(x float64) bool { return d.LogSurvival(x) <= level }
+	next := sort.Search(len(d.atoms), func(i int) bool { x := d.atoms[i].X; return x >= hi || x >= lo && passes(x) })
+	if next > 0 {
+		lo = max(lo, d.atoms[next-1].X)
+	}
+	if next < len(d.atoms) && d.atoms[next].X <= hi {
+		if hi = d.atoms[next].X; hi <= lo || !passes(math.Nextafter(hi, 0)) {
+			return hi
+		}
+	}
+	// Newton's answer stands unless the law is flat there, or it is out by rounding.
+	if x := invert(d, logS, halfway(lo, hi), lo, hi); passes(x) && !passes(x*(1-1e-9)) && x > lo {
+		return x
+	}
+	return smallest(lo, hi, passes)
 }
