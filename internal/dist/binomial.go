@@ -11,7 +11,6 @@ type Binomial struct {
 func (d Binomial) Mean() float64                    { return float64(d.N) * d.P }
 func (d Binomial) Variance() float64                { return d.Mean() * (1 - d.P) }
 func (d Binomial) LogPGF1p(w complex128) complex128 { return timesLog1p(float64(d.N), scaled(w, d.P)) }
-func (d Binomial) Thin(keep float64) Frequency      { return Binomial{d.N, d.P * keep} }
 func (d Binomial) String() string                   { return write("binomial", float64(d.N), d.P) }
 
 func (d Binomial) LogPMF(k int) float64 {
@@ -70,7 +69,7 @@ func (d Binomial) Over(periods float64) (Frequency, error) {
 
 func (d Binomial) ScaleMean(factor float64) Frequency {
 	if d.P*factor <= 1 {
-		return d.Thin(factor)
+		return Binomial{d.N, d.P * factor}
 	}
 	n := math.Ceil(float64(d.N) * factor)
 	return Binomial{int(n), min(d.Mean()*factor/n, 1)}

@@ -86,18 +86,6 @@ func (d *Counts) ScaleMean(factor float64) Frequency {
 	return d.with(atoms)
 }
 
-func (d *Counts) Thin(keep float64) Frequency {
-	var atoms []Atom
-	for _, atom := range d.period.atoms {
-		kept := Binomial{int(atom.X), keep}
-		reach := 10*math.Sqrt(kept.Variance()) + 30
-		for k := int(max(kept.Mean()-reach, 0)); k <= int(min(kept.Mean()+reach, atom.X)); k++ {
-			atoms = append(atoms, Atom{float64(k), atom.P * PMF(kept, k)})
-		}
-	}
-	return d.with(atoms)
-}
-
 func (d *Counts) String() string {
 	if d.periods == 1 {
 		return d.period.String()

@@ -3,7 +3,6 @@ package dist
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 
 	"gonum.org/v1/gonum/mathext"
 
@@ -34,23 +33,12 @@ type Frequency interface {
 	// ScaleMean multiplies the mean by a positive factor. A negbin keeps its
 	// size and a binomial its n, if it can; a table's counts are multiplied.
 	ScaleMean(factor float64) Frequency
-	// Thin is the count of the losses left when each is kept with that chance.
-	Thin(keep float64) Frequency
 	// String is the law in the notation, but for an empirical law's values.
 	String() string
 }
 
 // PMF is P(N = k).
 func PMF(d Frequency, k int) float64 { return math.Exp(d.LogPMF(k)) }
-
-// PGF is E[z^N].
-func PGF(d Frequency, z complex128) complex128 {
-	logarithm := d.LogPGF1p(z - 1)
-	if real(logarithm) < -750 {
-		return 0
-	}
-	return cmplx.Exp(logarithm)
-}
 
 // countQuantile gallops from a normal guess, corrected for skewness, and bisects.
 func countQuantile(d Frequency, p, skewness float64) int {

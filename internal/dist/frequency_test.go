@@ -46,7 +46,7 @@ func checkCounts(t *testing.T, d Frequency) {
 	near(t, "total", cdf, 1, 1e-10)
 	near(t, "mean", d.Mean(), mean, 1e-9)
 	near(t, "variance", d.Variance(), variance, 1e-9)
-	if got := PGF(d, z); !(cmplx.Abs(got-pgf) < 1e-10) {
+	if got := cmplx.Exp(d.LogPGF1p(z - 1)); !(cmplx.Abs(got-pgf) < 1e-10) {
 		t.Errorf("PGF = %v, want %v", got, pgf)
 	}
 }
@@ -59,13 +59,12 @@ func TestLawsOfCounts(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			for _, law := range []Frequency{d, mustFrequency(t, d.String()), year, d.Thin(0.3), year.ScaleMean(1.15)} {
+			for _, law := range []Frequency{d, mustFrequency(t, d.String()), year, d.ScaleMean(0.3), year.ScaleMean(1.15)} {
 				checkCounts(t, law)
 			}
 			near(t, "a year's mean", year.Mean(), 12*d.Mean(), 1e-12)
 			near(t, "a year's variance", year.Variance(), 12*d.Variance(), 1e-12)
 			near(t, "scaled mean", d.ScaleMean(4.5).Mean(), 4.5*d.Mean(), 1e-12)
-			near(t, "thinned variance", d.Thin(0.3).Variance(), 0.09*d.Variance()+0.21*d.Mean(), 1e-10)
 		})
 	}
 }

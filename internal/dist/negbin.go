@@ -15,7 +15,6 @@ func (d NegBin) P() float64 { return d.Size / (d.Size + d.Mu) }
 func (d NegBin) Mean() float64                      { return d.Mu }
 func (d NegBin) Variance() float64                  { return d.Mu * (1 + d.Mu/d.Size) }
 func (d NegBin) ScaleMean(factor float64) Frequency { return NegBin{d.Size, d.Mu * factor} }
-func (d NegBin) Thin(keep float64) Frequency        { return d.ScaleMean(keep) }
 func (d NegBin) String() string                     { return write("negbin", d.Size, d.Mu) }
 
 func (d NegBin) LogPMF(k int) float64 {

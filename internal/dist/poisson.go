@@ -14,7 +14,6 @@ func (d Poisson) LogPGF1p(w complex128) complex128        { return scaled(w, d.L
 func (d Poisson) Panjer() (a, b float64, ok bool)         { return 0, d.Lambda, true }
 func (d Poisson) Over(periods float64) (Frequency, error) { return d.ScaleMean(periods), nil }
 func (d Poisson) ScaleMean(factor float64) Frequency      { return Poisson{d.Lambda * factor} }
-func (d Poisson) Thin(keep float64) Frequency             { return d.ScaleMean(keep) }
 func (d Poisson) String() string                          { return write("poisson", d.Lambda) }
 
 func (d Poisson) LogPMF(k int) float64 {

@@ -50,9 +50,6 @@ type Atom struct {
 	X, P float64
 }
 
-// PDF is the density of the law's continuous part.
-func PDF(d Severity, x float64) float64 { return math.Exp(d.LogPDF(x)) }
-
 // Layer is E[min(X, b) - min(X, a)], the integral of the survival function
 // from a to b. For the cells of a grid it is more accurate than a difference
 // of limited means, and faster for a law with no closed form.

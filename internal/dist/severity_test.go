@@ -79,7 +79,7 @@ func TestTailsInvert(t *testing.T) {
 		}
 		near(t, "highest", d.Quantile(1), top, 0)
 		near(t, "lowest", d.Quantile(0), d.InverseSurvival(1), 0)
-		if d.CDF(-1) != 0 || d.Survival(inf) != 0 || d.CDF(inf) != 1 || PDF(d, -1) != 0 || PDF(d, inf) != 0 {
+		if d.CDF(-1) != 0 || d.Survival(inf) != 0 || d.CDF(inf) != 1 || d.LogPDF(-1) != -inf || d.LogPDF(inf) != -inf {
 			t.Error("wrong outside the support")
 		}
 	})
