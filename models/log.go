@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 	"time"
+	"unicode/utf8"
 
 	"golang.org/x/mod/sumdb/tlog"
 	"gorm.io/gorm"
@@ -91,6 +92,8 @@ type LogFilter struct {
 	Kind audit.Kind
 	// Subject is the name of a run, of a period (for failures), of a user, or a token's id.
 	Subject string
+	// Among keeps the records of these entities' runs and periods.
+	Among []string
 	// Before keeps the records with a smaller index, and Last only so many of the newest.
 	Before int64
 	Last   int
@@ -102,6 +105,9 @@ func (r reader) Log(ctx context.Context, filter LogFilter) ([]audit.Entry, error
 	query = where(query, "kind = ?", string(filter.Kind))
 	query = where(query, "subject = ?", filter.Subject)
 	query = where(query, "idx < ?", filter.Before)
+	if len(filter.Among) > 0 {
+		query = query.Where(r.aboutAny(filter.Among))
+	}
 	if filter.Last > 0 {
 		query = query.Limit(filter.Last)
 	}
@@ -121,6 +127,15 @@ func (r reader) Log(ctx context.Context, filter LogFilter) ([]audit.Entry, error
 		entries = append(entries, entry)
 	}
 	return entries, nil
+}
+
+// aboutAny avoids LIKE, for which an underscore is a wildcard and SQLite ignores case.
+func (r reader) aboutAny(entities []string) *gorm.DB {
+	about := r.db
+	for _, entity := range entities {
+		about = about.Or("substr(subject, 1, ?) = ?", utf8.RuneCountInString(entity)+1, entity+"/")
+	}
+	return about
 }
 
 // where adds a condition unless its value is zero.

@@ -37,6 +37,8 @@ type Run struct {
 // RunFilter picks runs. Fields that are not set pick everything.
 type RunFilter struct {
 	Entity string
+	// Among keeps the runs of these entities.
+	Among  []string
 	Period calendar.Month
 	// Through keeps this period and those before it.
 	Through calendar.Month
@@ -46,8 +48,25 @@ type RunFilter struct {
 
 // Runs lists runs by entity, and the newest period and version first.
 func (r reader) Runs(ctx context.Context, filter RunFilter) ([]Run, error) {
-	query := r.db.WithContext(ctx).Order("entity, period DESC, number DESC")
-	query = where(query, "entity = ?", filter.Entity)
+	return listRuns(r.runsMatching(ctx, filter).Order("entity, period DESC, number DESC"))
+}
+
+// RunPage lists runs with the newest period first, whatever their entity, after
+// skipping some. It also counts all that the filter picks, whatever its limit.
+func (r reader) RunPage(ctx context.Context, filter RunFilter, skip int) (runs []Run, total int, err error) {
+	var count int64
+	if err := r.runsMatching(ctx, filter).Model(&runRow{}).Count(&count).Error; err != nil {
+		return nil, 0, err
+	}
+	runs, err = listRuns(r.runsMatching(ctx, filter).Order("period DESC, entity, number DESC").Offset(skip))
+	return runs, int(count), err
+}
+
+func (r reader) runsMatching(ctx context.Context, filter RunFilter) *gorm.DB {
+	query := where(r.db.WithContext(ctx), "entity = ?", filter.Entity)
+	if len(filter.Among) > 0 {
+		query = query.Where("entity IN ?", filter.Among)
+	}
 	query = where(query, "period = ?", filter.Period.String())
 	query = where(query, "period <= ?", filter.Through.String())
 	if len(filter.States) > 0 {
@@ -56,7 +75,7 @@ func (r reader) Runs(ctx context.Context, filter RunFilter) ([]Run, error) {
 	if filter.Limit > 0 {
 		query = query.Limit(filter.Limit)
 	}
-	return listRuns(query)
+	return query
 }
 
 // listRuns scans by hand, which takes half the time of reflection on long lists.

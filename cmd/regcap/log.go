@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"strconv"
 	"strings"
 
@@ -9,6 +8,7 @@ import (
 
 	"regcap/internal/audit"
 	"regcap/internal/console"
+	"regcap/internal/document"
 	"regcap/internal/figure"
 	"regcap/internal/signoff"
 	"regcap/jobs"
@@ -52,15 +52,7 @@ a period (for its failed attempts), a user, or a token's id.`,
 
 func (a *app) printLog(entries []audit.Entry) error {
 	if a.json {
-		type record struct {
-			Index  int64           `json:"index"`
-			Record json.RawMessage `json:"record"`
-		}
-		records := []record{}
-		for _, e := range entries {
-			records = append(records, record{e.Index, json.RawMessage(e.Body)})
-		}
-		return console.WriteJSON(a.stdout, map[string][]record{"records": records})
+		return console.WriteJSON(a.stdout, document.NewLog(entries))
 	}
 	table := &figure.Table{Columns: textCells("Record", "When", "Kind", "Subject", "By", "")}
 	for _, e := range entries {

@@ -6,17 +6,15 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"regcap/internal/audit"
 	"regcap/internal/calendar"
 	"regcap/internal/console"
+	"regcap/internal/document"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
-	"regcap/internal/snapshot"
-	"regcap/internal/wording"
 	"regcap/jobs"
 	"regcap/models"
 )
@@ -54,8 +52,8 @@ func (r runsRequest) filter() (filter models.RunFilter, err error) {
 	filter.Entity = r.entity
 	for _, name := range r.states {
 		state := audit.State(name)
-		if !slices.Contains([]audit.State{audit.Draft, audit.Submitted, audit.Approved, audit.Filed, audit.Rejected}, state) {
-			return filter, fault.Fault{Value: name, Cause: "there is no such state", Remedy: "use draft, submitted, approved, filed or rejected"}
+		if err := state.Check(); err != nil {
+			return filter, err
 		}
 		filter.States = append(filter.States, state)
 	}
@@ -85,7 +83,7 @@ func (a *app) listRuns(ctx context.Context, request runsRequest) error {
 			runs = slices.CompactFunc(runs, func(a, b models.Run) bool { return a.ID.Entity == b.ID.Entity })
 		}
 		for _, run := range runs {
-			results := &figure.Results{Currency: run.Currency, Figures: []figure.Figure{{ID: run.Figure, Value: run.Filed}}}
+			results := document.Filed(run)
 			if request.headlines {
 				if results.Figures, err = headlinesOf(ctx, runner, run.ID); err != nil {
 					return err
@@ -162,26 +160,10 @@ func headlinesTable(listed []listedRun) *figure.Table {
 	return table
 }
 
-type runsJSON struct {
-	Runs []runJSON `json:"runs"`
-}
-
-type runJSON struct {
-	Run      audit.RunID               `json:"run"`
-	State    audit.State               `json:"state"`
-	SealedAt time.Time                 `json:"sealed_at"`
-	Manifest snapshot.Digest           `json:"manifest"`
-	Late     bool                      `json:"late"`
-	Blocked  bool                      `json:"blocked"`
-	Replaces audit.RunID               `json:"replaces,omitzero"`
-	Figures  map[string]console.Figure `json:"figures"`
-}
-
-func runsDocument(listed []listedRun) runsJSON {
-	document := runsJSON{Runs: []runJSON{}}
+func runsDocument(listed []listedRun) document.Runs {
+	runs := document.Runs{Runs: []document.Run{}}
 	for _, run := range listed {
-		figures := console.NewDocument("", run.results, wording.English()).Figures
-		document.Runs = append(document.Runs, runJSON{run.ID, run.State, run.SealedAt, run.Manifest, run.Late, run.Blocked, run.Replaces, figures})
+		runs.Runs = append(runs.Runs, document.NewRun(run.Run, run.results))
 	}
-	return document
+	return runs
 }

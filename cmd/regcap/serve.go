@@ -8,6 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"regcap/internal/server"
+	"regcap/internal/signoff"
+	"regcap/internal/web"
 	"regcap/jobs"
 )
 
@@ -37,6 +39,10 @@ standard error, as JSON lines with --json.`,
 
 // mountPages puts the web pages beside /healthz and /metrics.
 func (a *app) mountPages(ctx context.Context, mux *http.ServeMux, runner *jobs.Runner, site *server.Server, log *slog.Logger) error {
-	mux.Handle("/", http.NotFoundHandler())
+	pages, err := web.New(runner, signoff.New(runner.Store), site.URL, log)
+	if err != nil {
+		return err
+	}
+	mux.Handle("/", pages)
 	return nil
 }

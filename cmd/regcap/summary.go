@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
 	"regcap/internal/audit"
 	"regcap/internal/console"
+	"regcap/internal/document"
 	"regcap/internal/figure"
 )
 
@@ -28,17 +28,13 @@ type runSummary struct {
 
 func (a *app) printRun(s runSummary) error {
 	id, sealed := s.sealed.Manifest.Run, s.sealed.Results
-	results := &figure.Results{Currency: sealed.Currency, Figures: slices.Concat(sealed.Figures, s.extra), Findings: sealed.Findings}
+	results := document.Signed(s.sealed, s.status)
+	results.Figures = append(results.Figures, s.extra...)
 	report := shortPath(filepath.Join(id.Folder(a.dir), audit.ReportPDF))
-	results.Add(textFigure("run.state", "State", string(s.status.State)))
-	results.Add(textFigure("run.manifest", "Manifest", string(s.sealed.Digest)))
 	if _, err := os.Stat(report); err == nil {
 		results.Add(textFigure("run.report", "Report", report))
 	} else {
 		report = fmt.Sprintf("regcap report %s -o report.pdf", id)
-	}
-	if replaces := s.status.Replaces(); replaces.Number > 0 {
-		results.Add(textFigure("run.replaces", "Replaces", replaces.String()))
 	}
 	results.Show("run", figure.Text(fmt.Sprintf("%s: %s", id, s.status.State)), figure.List(sealed.Headline...))
 	if s.all {

@@ -11,6 +11,7 @@ import (
 	"regcap/internal/audit"
 	"regcap/internal/calendar"
 	"regcap/internal/console"
+	"regcap/internal/document"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/signoff"
@@ -265,12 +266,11 @@ func newUserList(a *app) *cobra.Command {
 					return err
 				}
 				table := &figure.Table{Columns: textCells("User", "Full name", "E-mail", "Roles")}
-				for i, user := range users {
-					users[i].Password = ""
+				for _, user := range users {
 					table.Add(textCells(user.Name, user.FullName, user.Email, signoff.Rights(user))...)
 				}
 				if a.json {
-					return console.WriteJSON(a.stdout, map[string][]audit.User{"users": append([]audit.User{}, users...)})
+					return console.WriteJSON(a.stdout, document.NewUsers(users))
 				}
 				return a.printTable("Users", table)
 			})

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"regcap/internal/audit"
 	"regcap/internal/console"
+	"regcap/internal/document"
 	"regcap/internal/figure"
 	"regcap/internal/signoff"
 	"regcap/jobs"
@@ -53,12 +53,11 @@ func newTokenList(a *app) *cobra.Command {
 					return err
 				}
 				table := &figure.Table{Columns: textCells("Id", "User", "Until", "Label")}
-				for i, token := range tokens {
-					tokens[i].Secret = ""
+				for _, token := range tokens {
 					table.Add(textCells(token.ID, token.User, token.Until.String(), token.Label)...)
 				}
 				if a.json {
-					return console.WriteJSON(a.stdout, map[string][]audit.Token{"tokens": append([]audit.Token{}, tokens...)})
+					return console.WriteJSON(a.stdout, document.NewTokens(tokens))
 				}
 				return a.printTable("Tokens", table)
 			})

@@ -31,13 +31,15 @@ const (
 	KindToken   Kind = "token"
 )
 
+// Kinds are all the kinds there are.
+var Kinds = []Kind{KindKey, KindSeal, KindFailure, KindWaive, KindSubmit, KindApprove, KindReject, KindFile, KindUser, KindToken}
+
 // Check refuses a kind that no record has.
 func (k Kind) Check() error {
-	kinds := []Kind{KindKey, KindSeal, KindFailure, KindWaive, KindSubmit, KindApprove, KindReject, KindFile, KindUser, KindToken}
-	if slices.Contains(kinds, k) {
+	if slices.Contains(Kinds, k) {
 		return nil
 	}
-	return fault.Fault{Value: string(k), Cause: "no record has this kind", Remedy: fmt.Sprintf("use one of %s", kinds)}
+	return fault.Fault{Value: string(k), Cause: "no record has this kind", Remedy: fmt.Sprintf("use one of %s", Kinds)}
 }
 
 // Record is one event. Its JSON is a leaf of the Merkle tree.

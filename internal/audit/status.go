@@ -20,6 +20,17 @@ const (
 	Rejected  State = "rejected"
 )
 
+// States are all the states there are.
+var States = []State{Draft, Submitted, Approved, Filed, Rejected}
+
+// Check refuses a state that no run has.
+func (s State) Check() error {
+	if slices.Contains(States, s) {
+		return nil
+	}
+	return fault.Fault{Value: string(s), Cause: "there is no such state", Remedy: "use draft, submitted, approved, filed or rejected"}
+}
+
 // Stands reports whether a run in this state is one that others are measured against.
 func (s State) Stands() bool { return s == Approved || s == Filed }
 

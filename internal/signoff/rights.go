@@ -51,6 +51,11 @@ func Permit(user audit.User, action Action, entity string, at time.Time) error {
 	return refuse("this needs %s for %s on %s, and %s has: %s", needed, entity, today, user.Name, Rights(user))
 }
 
+// Manages reports whether an admin may change that user.
+func Manages(admin, user audit.User, at time.Time) bool {
+	return permitChange(admin, user, user, at) == nil
+}
+
 // permitChange lets an admin change another user whose rights, before and
 // after, lie within the admin's own entities. The shell may change anyone.
 func permitChange(admin, before, after audit.User, at time.Time) error {

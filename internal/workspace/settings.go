@@ -21,6 +21,7 @@ type Settings struct {
 	Server  Server              `toml:"server"`
 	Mail    *Mail               `toml:"mail"`
 	Webhook *Webhook            `toml:"webhook"`
+	OIDC    *OIDC               `toml:"oidc"`
 }
 
 // Server is where the pages are served.
@@ -49,6 +50,16 @@ type Webhook struct {
 	URL    string   `toml:"url"`
 	Secret string   `toml:"secret"`
 	Events []string `toml:"events"`
+}
+
+// OIDC is an OpenID Connect provider at which users may sign in to the pages.
+type OIDC struct {
+	Issuer   string `toml:"issuer"`
+	ClientID string `toml:"client_id"`
+	// ClientSecret is empty for a public client.
+	ClientSecret string `toml:"client_secret"`
+	// Label names the provider on the sign-in page.
+	Label string `toml:"label"`
 }
 
 // Database is where a database is found.
@@ -115,6 +126,12 @@ func (m Mail) Expanded() (Mail, error) {
 func (w Webhook) Expanded() (Webhook, error) {
 	err := expandAll(setting{"webhook.url", &w.URL}, setting{"webhook.secret", &w.Secret})
 	return w, err
+}
+
+// Expanded returns the table with its variables replaced.
+func (o OIDC) Expanded() (OIDC, error) {
+	err := expandAll(setting{"oidc.issuer", &o.Issuer}, setting{"oidc.client_id", &o.ClientID}, setting{"oidc.client_secret", &o.ClientSecret})
+	return o, err
 }
 
 type setting struct {
