@@ -43,7 +43,11 @@ func Compute(ctx context.Context, cfg Config, in dataset.Inputs, opts Options) (
 	if err := m.join(ctx); err != nil {
 		return nil, err
 	}
-	r := m.report()
+	r := &figure.Results{Currency: in.Currency, Headline: []string{"ama.capital"}}
+	if m.showSummary(r); opts.CapitalOnly {
+		return r, nil
+	}
+	m.report(r)
 	if opts.Validate {
 		if err := m.validate(ctx, r); err != nil {
 			return nil, err
@@ -130,7 +134,10 @@ func (m *model) build(ctx context.Context, u *unit) error {
 	if err := u.blendExternal(); err != nil {
 		return err
 	}
-	if err := u.measure(ctx, m); err != nil {
+	if err := u.measure(ctx, m); err != nil || m.opts.CapitalOnly {
+		return err
+	}
+	if err := u.draw(ctx, m); err != nil {
 		return err
 	}
 	if err := u.weighRivals(ctx, m); err != nil {
@@ -179,17 +186,25 @@ func (m *model) join(ctx context.Context) (err error) {
 	}
 	m.outcome, err = joint.Compute(ctx, m.Config.Config, units, joint.Settings{
 		Level: m.level, Years: m.Horizon.years(), Horizon: m.Horizon.label(), Tolerance: m.tolerance,
-		Seed: m.in.Seed, PeriodEnd: m.in.Period.Last(), Compare: true, Thorough: m.opts.Validate,
+		Seed: m.in.Seed, PeriodEnd: m.in.Period.Last(), Detail: m.opts.detail(),
 		Rules: joint.Rules{ReliefCap: m.opts.InsuranceCap, NoticeDays: leastNoticeDays,
 			NoCreditDays: m.opts.HaircutFromDays, FullCreditDays: m.opts.HaircutFullDays},
 	})
 	return err
 }
 
+func (o Options) detail() joint.Detail {
+	switch {
+	case o.CapitalOnly:
+		return joint.Filed
+	case o.Validate:
+		return joint.Thorough
+	}
+	return joint.Compared
+}
+
 // report puts the figures and sections in the order in which they are read.
-func (m *model) report() *figure.Results {
-	r := &figure.Results{Currency: m.in.Currency, Headline: []string{"ama.capital"}}
-	m.showSummary(r)
+func (m *model) report(r *figure.Results) {
 	m.showData(r)
 	// The units' figures cite those of external data, whose section follows theirs.
 	elements := &figure.Results{}
@@ -210,5 +225,4 @@ func (m *model) report() *figure.Results {
 	r.Merge(elements)
 	r.Merge(m.outcome.Results)
 	m.showAllocation(r)
-	return r
 }

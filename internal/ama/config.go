@@ -146,6 +146,8 @@ type Validation struct {
 // rule set.
 type Options struct {
 	Validate bool
+	// CapitalOnly gives the same capital and steps, without what is only shown.
+	CapitalOnly bool
 	// LossesSince is when the collection of losses began, or zero if the first
 	// row says.
 	LossesSince calendar.Date

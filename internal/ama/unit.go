@@ -301,7 +301,7 @@ func (u *unit) measure(ctx context.Context, m *model) error {
 			}
 		}
 	}
-	return u.draw(ctx, m, parts)
+	return nil
 }
 
 func (u *unit) valueAtRisk(ctx context.Context, m *model, l laws, stage int, tolerance float64) (compound.Estimate, error) {

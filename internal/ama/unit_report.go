@@ -14,7 +14,11 @@ import (
 const chartTolerance = 5e-3
 
 // draw plots the law of the unit's total.
-func (u *unit) draw(ctx context.Context, m *model, parts []compound.Part) error {
+func (u *unit) draw(ctx context.Context, m *model) error {
+	parts, err := u.parts(u.laws, m.Horizon, stageControls)
+	if err != nil {
+		return err
+	}
 	law, err := compound.NewLaw(ctx, parts, chartTolerance)
 	if err != nil {
 		return unlessFault(err)

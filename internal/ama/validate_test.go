@@ -62,3 +62,28 @@ func TestBacktestRejectsATooLightModel(t *testing.T) {
 	}
 	finds(t, run(t, unit+"'exponential(mean=60)' }", validated(), losses), "backtest-failed", figure.SeverityWarning)
 }
+
+func TestTheCapitalIsTheSameHoweverMuchIsShown(t *testing.T) {
+	const model = `aggregation = 'copula'
+copula = 't(df=4)'
+paths = 20000
+level = 0.99
+frequency = 'poisson'
+severity = 'lognormal'
+validation.bootstraps = 20
+deductible_study.paths = 1000
+policies.p = { units = ['external_fraud'], deductible = 50, aggregate_limit = 300, insurer_rating = 'A', third_party = true, start = 2025-07-01, end = 2027-06-30, notice_days = 90 }`
+	law := dist.Lognormal{Mu: 3, Sigma: 1}
+	losses := lossesOf(madeUp(60, law, "", "external_fraud"), madeUp(90, law, "", "internal_fraud"))
+	bare := baselRules
+	bare.CapitalOnly = true
+	least, err := Compute(t.Context(), parse(t, model), inputs(losses), bare)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, opts := range []Options{baselRules, validated()} {
+		if got, want := run(t, model, opts, losses).Value("ama.capital"), least.Value("ama.capital"); got.Raw != want.Raw {
+			t.Errorf("the capital is %s, and alone %s", got.Raw, want.Raw)
+		}
+	}
+}

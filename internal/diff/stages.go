@@ -59,7 +59,7 @@ func walk(ctx context.Context, from, to Run) ([]stage, error) {
 		results := to.Results
 		if i < len(swaps)-1 {
 			var err error
-			results, err = engine.Compute(ctx, &snapshot.Snapshot{Inputs: next.inputs, Blobs: either{from.Snapshot.Blobs, to.Snapshot.Blobs}}, engine.Options{})
+			results, err = engine.Compute(ctx, &snapshot.Snapshot{Inputs: next.inputs, Blobs: either{from.Snapshot.Blobs, to.Snapshot.Blobs}}, engine.Options{HeadlineOnly: true})
 			if cannotBeComputed(err) {
 				continue
 			} else if err != nil {

@@ -21,6 +21,8 @@ const Calculation = 1
 type Options struct {
 	// Validate adds the checks of a sealed run. It changes no other figure.
 	Validate bool
+	// HeadlineOnly may leave out whatever no headline figure depends on.
+	HeadlineOnly bool
 }
 
 // job is a snapshot opened for calculation.
@@ -53,7 +55,7 @@ func open(ctx context.Context, frozen *snapshot.Snapshot) (job, error) {
 func (j job) bank(options Options) oprisk.Bank {
 	return oprisk.Bank{
 		Config: j.model.Oprisk, AMA: j.model.AMA, Adjustments: j.model.Adjustments, Rules: j.rules,
-		Inputs: j.inputs, Places: j.model.MinorUnit(), Validate: options.Validate,
+		Inputs: j.inputs, Places: j.model.MinorUnit(), Validate: options.Validate, HeadlineOnly: options.HeadlineOnly,
 	}
 }
 

@@ -26,8 +26,8 @@ type Bank struct {
 	Inputs      dataset.Inputs
 	// Places is the number of decimals in the currency.
 	Places int32
-	// Validate adds AMA's validation.
-	Validate bool
+	// Validate adds AMA's validation, and HeadlineOnly leaves out its comparisons.
+	Validate, HeadlineOnly bool
 }
 
 // calculation is a bank with its books read and its results so far.

@@ -42,8 +42,8 @@ func BenchmarkSealedRunOf56UnitsWithTwoPolicies(b *testing.B) {
 	text := "aggregation = 'copula'\ncopula = 't'\n" +
 		policy("blanket", "units = ["+strings.Join(names, ", ")+"]\ndeductible = 1e6\nlimit = 2e7\naggregate_limit = 1e8") +
 		policy("crime", "units = ["+strings.Join(names[:8], ", ")+"]\nform = 'eroding'\ndeductible = 1e5\naggregate_limit = 2e7\ndefault_probability = 0.001")
-	settings := comparing(yearly())
-	settings.Thorough = true
+	settings := yearly()
+	settings.Detail = Thorough
 	for b.Loop() {
 		computed(b, text, settings, units...)
 	}

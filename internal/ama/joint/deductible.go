@@ -17,7 +17,7 @@ const (
 	negligibleSaving = 1e-3
 	// Work allowed to a study: one that the model file asks for, and
 	// one that a sealed run adds.
-	workStudyAsked, workStudyAdded = 4e9, 3e8
+	workStudyAsked, workStudyAdded = 2e9, 3e8
 )
 
 // deductibleStudy reruns one policy over a range of deductibles. The other
@@ -43,7 +43,7 @@ type trial struct {
 }
 
 func (d *dependence) studyDeductible(ctx context.Context, out *Outcome) error {
-	if d.Study == nil && !d.Thorough || d.Study != nil && !d.Study.wanted() {
+	if !d.compares() || d.Study == nil && d.Detail < Thorough || d.Study != nil && !d.Study.wanted() {
 		return nil
 	}
 	asked := valueOr(d.Study, Study{})
@@ -238,6 +238,8 @@ func (s deductibleStudy) lastUseful(ctx context.Context, trials []trial, refine 
 	for i := 1; i < finer; i++ {
 		between = append(between, figure.Round(low+(last.Value-low)*float64(i)/finer, 4))
 	}
+	// The gap between these deductibles is a far coarser error than the paths'.
+	s.effort.work /= 4
 	_, inner, err := s.try(ctx, between)
 	if err != nil {
 		return estimate{}, err

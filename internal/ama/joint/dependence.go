@@ -54,7 +54,7 @@ func (m *model) newDependence(ctx context.Context) (*dependence, error) {
 		return d, nil
 	}
 	var sample *copula.Sample
-	if m.Compare || m.needsCopula() && (!spec.Complete() || m.Aggregation == byPairwise) {
+	if m.compares() || m.needsCopula() && (!spec.Complete() || m.Aggregation == byPairwise) {
 		if sample, err = d.fit(ctx, spec); err != nil {
 			return nil, err
 		}
@@ -94,7 +94,7 @@ func (m *model) copulaSpec() (spec copula.Spec, err error) {
 func (d *dependence) fit(ctx context.Context, spec copula.Spec) (*copula.Sample, error) {
 	options := copula.Options{Method: d.CopulaFit, RankBy: d.CopulaRankBy}
 	if !spec.Complete() {
-		options.Given, options.Only = spec, !d.Compare && !spec.IsZero() && spec.Family != copula.Auto
+		options.Given, options.Only = spec, !d.compares() && !spec.IsZero() && spec.Family != copula.Auto
 	}
 	sample, err := copula.NewSample(d.names, d.monthly)
 	if err == nil {
@@ -121,7 +121,7 @@ func (d *dependence) applicable() []string {
 		byShocks: len(d.Shocks) > 0, byPairwise: d.copula != nil && d.Prudence != nil,
 	}
 	return slices.DeleteFunc([]string{bySum, byIndependence, byCopula, byShocks, byPairwise}, func(method string) bool {
-		shown := method == d.Aggregation || method == bySum || d.Compare && applies[method]
+		shown := method == d.Aggregation || method == bySum || d.compares() && applies[method]
 		return !shown
 	})
 }

@@ -14,7 +14,7 @@ const neutralPrudence = 0.5
 // charts draw the sum, the copula and the pairwise method against correlation
 // and against prudence.
 func (d *dependence) charts(ctx context.Context) ([]figure.Block, error) {
-	if !d.Compare || !d.Thorough || d.copula == nil {
+	if d.Detail < Thorough || d.copula == nil {
 		return nil, nil
 	}
 	profiles, err := d.profiles(ctx, d.gross)

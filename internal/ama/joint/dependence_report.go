@@ -172,7 +172,7 @@ func (d *dependence) findings(out *Outcome) {
 }
 
 func (d *dependence) copulaBlocks(ctx context.Context) ([]figure.Block, error) {
-	if d.copula == nil || !d.Compare && !d.needsCopula() {
+	if d.copula == nil || !d.compares() && !d.needsCopula() {
 		return nil, nil
 	}
 	used := figure.Figure{ID: "ama.dependence.copula", Label: figure.Say("dependence.copula"), Value: d.copula.Brief(), Formula: figure.Say("dependence.copula.given")}
@@ -195,7 +195,7 @@ func (d *dependence) copulaBlocks(ctx context.Context) ([]figure.Block, error) {
 		}
 	}
 	d.results.Merge(&study)
-	if !d.Compare {
+	if !d.compares() {
 		return blocks, nil
 	}
 	table, err := d.underEachCopula(ctx)

@@ -186,7 +186,7 @@ func TestFullCoverLeavesANetFigureWithoutTheGrossNoise(t *testing.T) {
 func TestDeductibleStudy(t *testing.T) {
 	quantile := -100 * math.Log(0.01)
 	text := policy("p", "units = ['x']\ndeductible = 200") + "[deductible_study]\ndeductibles = [100, 400, 500]\ncost_of_capital = 0.08\n"
-	out := computed(t, text, at(0.99), unit("x", "fixed(n=1)", "exponential(mean=100)"))
+	out := computed(t, text, comparing(at(0.99)), unit("x", "fixed(n=1)", "exponential(mean=100)"))
 	for _, d := range []float64{100, 400} {
 		recovery, suffix := 100*math.Exp(-d/100), fmt.Sprint("@", d)
 		near(t, "VaR"+suffix, value(out, "ama.deductible.var"+suffix), d, 5e-4)
@@ -195,7 +195,7 @@ func TestDeductibleStudy(t *testing.T) {
 		near(t, "capped premium"+suffix, value(out, "ama.deductible.recognised_premium"+suffix), recovery+0.08*min(quantile-d, 0.2*quantile), 2e-3)
 	}
 	covers(t, out, "ama.deductible.no_saving_from", quantile, 0.03)
-	out = computed(t, text+"insured_share = 0.1\npaths = 20000", at(0.99), unit("x", "fixed(n=1)", "exponential(mean=100)"))
+	out = computed(t, text+"insured_share = 0.1\npaths = 20000", comparing(at(0.99)), unit("x", "fixed(n=1)", "exponential(mean=100)"))
 	near(t, "a tenth of the VaR insured", value(out, "ama.deductible.saved@100"), quantile/10, 1e-3)
 }
 

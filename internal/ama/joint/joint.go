@@ -54,13 +54,24 @@ type Settings struct {
 	Seed      uint64
 	PeriodEnd calendar.Date
 	Rules     Rules
-	// Compare adds the aggregations that are not filed, and the capital under
-	// each fitted copula.
-	Compare bool
+	Detail    Detail
+}
+
+// Detail is how much is worked out beside the capital, which it never changes.
+type Detail int
+
+const (
+	// Filed is the filed aggregation alone.
+	Filed Detail = iota
+	// Compared adds the other aggregations, the capital under each fitted
+	// copula, and the deductible study that the model file asks for.
+	Compared
 	// Thorough, for a sealed run, adds the charts that compare the methods, and
 	// a deductible study although the model file asks for none.
-	Thorough bool
-}
+	Thorough
+)
+
+func (s Settings) compares() bool { return s.Detail >= Compared }
 
 // Outcome is the way from the units' VaRs to the capital:
 // Capital = VaR - Deduction - Relief.

@@ -32,7 +32,7 @@ func at(level float64) Settings {
 }
 
 func comparing(s Settings) Settings {
-	s.Compare = true
+	s.Detail = Compared
 	return s
 }
 
@@ -258,7 +258,7 @@ limit = 4
 func TestResultsAreWordedAndDoNotDependOnWorkers(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	settings := comparing(at(0.95))
-	settings.Thorough = true
+	settings.Detail = Thorough
 	for _, method := range []string{bySum, byCopula, byShocks, byPairwise} {
 		var outcomes []*Outcome
 		for _, workers := range []int{1, 3} {

@@ -20,8 +20,12 @@ type ledger struct {
 	// insurers has the key of each contract that may default. Contracts with
 	// one insurer have equal keys, and so one draw.
 	insurers []*random.Key
+	// defaults says which of them default on the path in hand.
+	defaults []bool
 	accounts []cover.Account
-	year     joinedYear
+	// due has, for each source, the claims of each path of the span.
+	due  [][]touched
+	year joinedYear
 	// recovered has, for each outcome, the worth of the payments on each path
 	// of the span: to each drawn unit, and last to all.
 	recovered [][][]float64
@@ -29,14 +33,15 @@ type ledger struct {
 }
 
 func (s *simulation) newLedger() ledger {
-	l := ledger{orderKey: s.key.Sub("order"), values: make([]float64, span)}
+	l := ledger{orderKey: s.key.Sub("order"), due: grid[touched](len(s.sources), span), values: make([]float64, span)}
 	for range s.outcomes {
 		l.recovered = append(l.recovered, grid[float64](len(s.drawnUnits)+1, span))
 	}
 	if len(s.variants) == 0 {
 		return l
 	}
-	l.accounts, l.insurers = make([]cover.Account, len(s.variants[0])), make([]*random.Key, len(s.variants[0]))
+	n := len(s.variants[0])
+	l.accounts, l.insurers, l.defaults = make([]cover.Account, n), make([]*random.Key, n), make([]bool, n)
 	for i, c := range s.variants[0] {
 		if c.terms.DefaultProbability > 0 {
 			l.insurers[i] = s.key.Sub("insurer " + c.insurer)
@@ -49,13 +54,17 @@ func (s *simulation) newLedger() ledger {
 func (w *worker) settle(ctx context.Context) {
 	for start := 0; start < w.n && len(w.outcomes) > 0; start += span {
 		n := min(span, w.n-start)
+		w.gatherClaims(start, n)
 		for at := 0; at < n && len(w.sources) > 0; at++ {
 			if at%checkEvery == 0 && ctx.Err() != nil {
 				return
 			}
-			w.redraw(start + at)
-			for variant := 0; variant < len(w.variants) && len(w.year.queues) > 0; variant++ {
-				w.openAccounts(variant, w.first+start+at)
+			if w.redraw(start+at, at); len(w.year.queues) == 0 {
+				continue
+			}
+			w.drawDefaults(w.first + start + at)
+			for variant := range w.variants {
+				w.openAccounts(variant)
 				w.pay(variant, at)
 			}
 		}
@@ -65,14 +74,25 @@ func (w *worker) settle(ctx context.Context) {
 	}
 }
 
+// gatherClaims looks up a span's scattered years in a loop of its own, where the
+// processor can wait for many of them at once.
+func (w *worker) gatherClaims(start, n int) {
+	for i, src := range w.sources {
+		due, touches := w.due[i], w.touches[i]
+		for at, year := range w.yearOf[src.unit][start:][:n] {
+			due[at] = touches[year]
+		}
+	}
+}
+
 // redraw draws a joined year's claims again, and puts them in order.
-func (w *worker) redraw(path int) {
+func (w *worker) redraw(path, at int) {
 	y := &w.year
 	y.reset()
 	y.queues = y.queues[:0]
 	for i, src := range w.sources {
-		year := int(w.yearOf[src.unit][path])
-		if t := w.touches[i][year]; t.drawn > 0 {
+		if t := w.due[i][at]; t.drawn > 0 {
+			year := int(w.yearOf[src.unit][path])
 			refusals, next := src.refusalKey.Path(w.first+year), len(y.losses)
 			src.appendClaims(&y.claims, w.first+year, 0, int(t.drawn), &refusals)
 			y.queues = append(y.queues, queue{source: src, next: next, end: len(y.losses), left: int(t.claims)})
@@ -82,14 +102,20 @@ func (w *worker) redraw(path int) {
 	y.interleave(&stream)
 }
 
-func (w *worker) openAccounts(variant, path int) {
+// drawDefaults serves every variant, since none changes an insurer.
+func (w *worker) drawDefaults(path int) {
+	for i, key := range w.insurers {
+		if key != nil {
+			stream := key.Path(path)
+			w.defaults[i] = stream.Uniform() < w.variants[0][i].terms.DefaultProbability
+		}
+	}
+}
+
+func (w *worker) openAccounts(variant int) {
 	for i := range w.accounts {
-		terms := &w.variants[variant][i].terms
-		w.accounts[i] = terms.Open()
-		if key := w.insurers[i]; key != nil {
-			if stream := key.Path(path); stream.Uniform() < terms.DefaultProbability {
-				w.accounts[i].Default()
-			}
+		if w.accounts[i] = w.variants[variant][i].terms.Open(); w.defaults[i] {
+			w.accounts[i].Default()
 		}
 	}
 }
@@ -165,7 +191,9 @@ func (w *worker) credit(q *queue, variant, at int) {
 func (w *worker) record(i, start, n int) {
 	o, values, recovered := &w.outcomes[i], w.values[:n], w.recovered[i]
 	floats.AddTo(values, w.sums[start:][:n], w.offsets[i][start:][:n])
-	o.tabulated[w.batch].add(values)
+	if o.tabulated != nil {
+		o.tabulated[w.batch].add(values)
+	}
 	floats.Sub(values, recovered[len(w.drawnUnits)][:n])
 	o.net[w.batch].add(values)
 	for place, net := range o.unitNets {

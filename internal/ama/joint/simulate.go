@@ -68,8 +68,8 @@ type outcome struct {
 	basis   basis
 	// margins has each unit's law; that of a drawn unit is not used.
 	margins []*margin
-	// tabulated is the total net of the cover in those laws, and net that of
-	// all cover.
+	// tabulated, under an exact joining, is the total net of the cover in those
+	// laws, and net that of all cover.
 	tabulated, net *series
 	unitNets       []*series
 }
@@ -256,7 +256,9 @@ func (s *simulation) makeRoom() {
 	s.total, s.unitTotals = newSeries(s.paths, s.Level), perUnit()
 	for i := range s.outcomes {
 		o := &s.outcomes[i]
-		o.tabulated, o.net, o.unitNets = newSeries(s.paths, s.Level), newSeries(s.paths, s.Level), perUnit()
+		if o.net, o.unitNets = newSeries(s.paths, s.Level), perUnit(); s.exact() {
+			o.tabulated = newSeries(s.paths, s.Level)
+		}
 	}
 	for _, contracts := range s.variants {
 		s.paidTo = append(s.paidTo, make([][batches][]float64, len(contracts)))

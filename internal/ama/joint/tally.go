@@ -35,14 +35,18 @@ func newTally(paths int, level float64) tally {
 func (t *tally) add(values []float64) {
 	t.head = append(t.head, values[:min(len(values), headPaths-len(t.head))]...)
 	t.paths += len(values)
+	// Batches lie side by side in memory, so writing to one for each value
+	// would stall the other workers.
+	sum := t.sum
 	for _, x := range values {
-		t.sum += x
+		sum += x
 		if x > t.floor {
 			if t.top = append(t.top, x); len(t.top) == 2*t.keep {
 				t.prune()
 			}
 		}
 	}
+	t.sum = sum
 }
 
 func (t *tally) prune() {
