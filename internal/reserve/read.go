@@ -24,6 +24,7 @@ const (
 // entry is one row of a triangle in long form.
 type entry struct {
 	place       fault.Place
+	row         int
 	label       string
 	origin      origin
 	development int
@@ -36,6 +37,7 @@ type reader struct {
 	*Triangle
 	// blanks are the rows with no amount, which is right only in the future.
 	entries, blanks []entry
+	rows            int
 	cumulative      bool
 	faults          fault.List
 	// An origin's and a development's index is (place - first) / step.
@@ -46,22 +48,17 @@ type reader struct {
 // Read builds a triangle from a data set in long form. If a period is given,
 // the diagonals that end after it are left out.
 func Read(set *dataset.Set, settings Settings, period calendar.Month) (*Triangle, error) {
-	r := reader{Triangle: &Triangle{set: set}, cumulative: set.Column("cumulative") >= 0}
+	r := newReader(set)
 	if err := r.parse(); err != nil {
 		return nil, err
 	}
-	steps := []func(){
+	r.attempt(
 		func() { r.leaveOutBefore(string(settings.FirstOrigin)) },
 		func() { r.measureOrigins(settings.Per) },
 		r.measureDevelopments,
 		func() { r.cutAt(period) },
 		r.fill,
-	}
-	for _, step := range steps {
-		if r.faults.Err() == nil {
-			step()
-		}
-	}
+	)
 	if r.hasTail && (settings.TailFactor != nil || settings.ExtrapolateTail) {
 		r.refuse("the triangle has a tail development, and a tail factor would count that twice", "keep one of the two")
 	}
@@ -69,6 +66,24 @@ func Read(set *dataset.Set, settings Settings, period calendar.Month) (*Triangle
 		return nil, err
 	}
 	return r.Triangle, nil
+}
+
+func newReader(set *dataset.Set) *reader {
+	return &reader{Triangle: &Triangle{set: set}, cumulative: set.Column("cumulative") >= 0}
+}
+
+// attempt takes the steps until there is a fault, and reports whether there is none.
+func (r *reader) attempt(steps ...func()) bool {
+	for _, step := range steps {
+		if r.faults.Err() == nil {
+			step()
+		}
+	}
+	return r.faults.Err() == nil
+}
+
+func (r *reader) hasTailEntry() bool {
+	return slices.ContainsFunc(r.entries, func(e entry) bool { return e.isTail })
 }
 
 func (r *reader) refuse(cause, remedy string) { r.faults.Add(r.set.Fault(cause, remedy)) }
@@ -90,7 +105,8 @@ func (r *reader) parse() error {
 		if err != nil {
 			return err
 		}
-		e := entry{place: row.Place, label: row.Text(originAt), amount: row.Decimal(amountAt)}
+		e := entry{place: row.Place, row: r.rows, label: row.Text(originAt), amount: row.Decimal(amountAt)}
+		r.rows++
 		development := row.Text(developmentAt)
 		e.isTail = strings.EqualFold(development, tailName)
 		var isOrigin, isWhole bool
@@ -218,7 +234,7 @@ func (r *reader) cutAt(period calendar.Month) {
 	case r.asAt > period && firstEnd > period:
 		r.refuse("every origin ends after "+period.String(), "give the triangle as it stood then")
 		return
-	case r.asAt > period && slices.ContainsFunc(r.entries, func(e entry) bool { return e.isTail }):
+	case r.asAt > period && r.hasTailEntry():
 		r.refuse(fmt.Sprintf("the triangle and its tail estimate run to %s, after %s", r.asAt, period), "give the triangle as it stood then")
 		return
 	case r.asAt > period:

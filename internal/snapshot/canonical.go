@@ -20,6 +20,8 @@ const (
 type rowChecker struct {
 	columns []dataset.Column
 	dated   bool
+	// byDiagonal is set for a triangle, whose rows have a month but no date.
+	byDiagonal bool
 	// passed is each column's last good cell, which sorted rows mostly repeat.
 	passed []string
 	// date is that of the row before, and month its month.
@@ -32,7 +34,7 @@ func newRowChecker(set Set) (*rowChecker, error) {
 	if !known {
 		return nil, fmt.Errorf("%.80q is no kind of data set", set.Kind)
 	}
-	c := &rowChecker{passed: make([]string, len(set.Columns))}
+	c := &rowChecker{passed: make([]string, len(set.Columns)), byDiagonal: set.Kind == dataset.Triangle}
 	rest := set.Columns
 	for _, column := range schema.Columns {
 		if len(rest) > 0 && rest[0] == column.Name {
@@ -74,7 +76,7 @@ func (c *rowChecker) check(cells []string, month calendar.Month) error {
 		day, _ := calendar.ParseDate(cells[0])
 		c.date, c.month = cells[0], day.Month()
 	}
-	if c.month != month {
+	if c.month != month && !c.byDiagonal {
 		return fmt.Errorf("a row dated %q is in the chunk of another month", c.date)
 	}
 	return nil

@@ -46,6 +46,18 @@ func (f *Freezer) Add(row []byte, at Position) error {
 	return f.sorter.add(row, at)
 }
 
+// AddUnder takes a row that has no date of its own, and files it under a month.
+// Such rows come in their canonical order, and are not mixed with Add's.
+func (f *Freezer) AddUnder(month calendar.Month, row []byte, at Position) error {
+	if month != f.open.Month {
+		if err := f.flush(); err != nil {
+			return err
+		}
+		f.open.Month = month
+	}
+	return f.write(row, at)
+}
+
 // Finish returns the chunks, and the places of their rows.
 func (f *Freezer) Finish(ctx context.Context) ([]Chunk, []Places, error) {
 	if f.sorter != nil {

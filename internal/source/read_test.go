@@ -112,7 +112,7 @@ func TestWhatIsRead(t *testing.T) {
 		{"a wide triangle with a blank corner", dataset.Triangle, Spec{Amounts: "cumulative"},
 			";1;2\n1;1,5;2\n2;3;\n", "origin|development|cumulative\n1|1|1.5\n1|2|2\n2|1|3\n2|2|"},
 		{"a long triangle of plain amounts", dataset.Triangle, Spec{Amounts: "cumulative"},
-			"origin,dev,value\n\"2,024\",1,5\n2025,2,NA\n", "origin|development|cumulative\n2024|1|5\n2025|2|"},
+			"origin,dev,value\n\"2,024\",1,5\n2025,1,NA\n", "origin|development|cumulative\n2024|1|5\n2025|1|"},
 		{"a comma after every row", dataset.Losses, Spec{}, "date,amount,recovery\n2025-01-01,9,5,\n2025-01-02,8,,\n", "date|amount|recovery\n2025-01-01|9|5\n2025-01-02|8|"},
 		{"codes saved as floats", dataset.Ledger, Spec{}, "date,account,amount\n2025-01-01,4190.0,1\n", "date|account|amount\n2025-01-01|4190|1"},
 		{"codes with points", dataset.Accounts, Spec{}, "account,item\n4190.0,loans\n4190.1,loans\n", "account|item\n4190.0|loans\n4190.1|loans"},

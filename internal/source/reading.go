@@ -37,6 +37,7 @@ type reading struct {
 	set     snapshot.Set
 	source  snapshot.Source
 	freezer *snapshot.Freezer
+	cells   []triangleCell
 	ids     idRegister
 	totals  []sum
 	faults  fault.List
@@ -91,6 +92,11 @@ func (r *reading) freeze(ctx context.Context, read func() error) (set snapshot.S
 
 // finish looks for repeated ids while the chunks are being written.
 func (r *reading) finish(ctx context.Context) error {
+	if len(r.cells) > 0 && r.faults.Err() == nil {
+		if err := r.freezeDiagonals(); err != nil {
+			return err
+		}
+	}
 	written := make(chan error, 1)
 	if r.faults.Err() == nil {
 		go func() {

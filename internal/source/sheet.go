@@ -162,7 +162,7 @@ func (s *sheet) keep(row table.Row) error {
 	for i, c := range s.columns {
 		if c.Type == dataset.TypeScaled && c.to > c.from {
 			c.sum.add(s.written(c))
-			if s.unfolds == "" {
+			if s.schema.Kind != dataset.Triangle {
 				s.totals[i].add(s.written(c))
 			}
 		}
@@ -172,6 +172,8 @@ func (s *sheet) keep(row table.Row) error {
 		return nil
 	case s.unfolds != "":
 		return s.unfold(at)
+	case s.schema.Kind == dataset.Triangle:
+		return s.holdCell(s.line, at)
 	}
 	return s.freezer.Add(s.line, at)
 }

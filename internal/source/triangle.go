@@ -119,13 +119,9 @@ func developmentsFrom(row table.Row, start int) (fields []field) {
 func (s *sheet) unfold(at snapshot.Position) error {
 	var line []byte
 	for _, c := range s.columns[1:] {
-		amount := s.written(c)
 		line = append(append(line[:0], s.written(s.columns[0])...), ',')
-		line = append(append(append(line, c.Name...), ','), amount...)
-		if len(amount) > 0 {
-			s.totals[2].add(amount)
-		}
-		if err := s.freezer.Add(line, at); err != nil {
+		line = append(append(append(line, c.Name...), ','), s.written(c)...)
+		if err := s.holdCell(line, at); err != nil {
 			return err
 		}
 	}
