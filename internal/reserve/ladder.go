@@ -163,8 +163,8 @@ func (l *ladder) needs(j int) bool {
 	return false
 }
 
-// isBlind reports whether nothing is projected only because the triangle shows
-// no development to learn from. Zero is then no estimate.
+// isBlind reports whether nothing is projected only because not one factor can
+// be estimated. Zero is then no estimate.
 func (l *ladder) isBlind() bool {
 	for _, row := range l.future {
 		for _, x := range row {
@@ -176,12 +176,14 @@ func (l *ladder) isBlind() bool {
 	if len(l.factors) == 0 {
 		return true
 	}
+	needed := false
 	for j, divisor := range l.divisors {
-		if divisor == 0 && l.needs(j) {
-			return true
+		if divisor != 0 {
+			return false
 		}
+		needed = needed || l.needs(j)
 	}
-	return false
+	return needed
 }
 
 // fitted is the chain ladder's value for each observed increment, found by

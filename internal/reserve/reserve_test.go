@@ -195,6 +195,7 @@ func TestSmallTriangles(t *testing.T) {
 		"no late development": {"100 200 200 200\n110 220 220\n120 240\n130", 130, "no-glm perfect-fit"},
 		"a zero divisor":      {"0 0 0\n100 150\n200", 100, "zero-divisor no-mack no-bootstrap"},
 		"run off":             {"100 150 150\n80 120\n0", 0, "nothing-paid nothing-outstanding"},
+		"long settled":        {"0 0 0 0\n8 21 21\n0 0\n0", 0, "zero-divisor nothing-outstanding no-mack"},
 		"empty":               {"0 0 0\n0 0\n0", 0, "no-payments no-mack no-glm no-bootstrap"},
 		"all recovered":       {"5 9 0\n10 20\n10", -30, "factor-not-positive negative-reserve no-duration"},
 		"a cumulative tail":   {"100 200 tail=220\n100", 140, "cumulative-tail"},
@@ -315,6 +316,22 @@ func TestDiagonalsAfterThePeriodAreLeftOut(t *testing.T) {
 	near(t, r, "total", 100, 1e-9)
 	if !r.Has("triangle-before-period") {
 		t.Error("the reader is not told")
+	}
+}
+
+func TestAnIndexValueServesForAYear(t *testing.T) {
+	for _, c := range []struct {
+		dated, asked string
+		known        bool
+	}{
+		{"2000-01-01", "2000-12-31", true}, {"1999-12-31", "2000-12-30", true}, {"1999-12-31", "2000-12-31", false},
+		{"2000-02-29", "2001-02-28", false}, {"2000-06-15", "2001-06-14", true}, {"2000-06-15", "2001-06-15", false},
+	} {
+		dated, _ := calendar.ParseDate(c.dated)
+		asked, _ := calendar.ParseDate(c.asked)
+		if _, known := (Prices{{dated, 100}}).On(asked); known != c.known {
+			t.Errorf("a value of %s on %s: known is %v", c.dated, c.asked, known)
+		}
 	}
 }
 

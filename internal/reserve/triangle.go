@@ -146,10 +146,13 @@ func ReadPrices(set *dataset.Set) (Prices, error) {
 
 // On is the last value dated on that day or less than a year before it.
 func (p Prices) On(day calendar.Date) (float64, bool) {
-	const daysInYear = 365
+	yearBefore := (day.Month() - monthsInYear).First() + (day - day.Month().First())
+	if day == day.Month().Last() {
+		yearBefore = (day.Month() - monthsInYear).Last()
+	}
 	for i := len(p) - 1; i >= 0; i-- {
 		if p[i].day <= day {
-			return p[i].value, day-p[i].day < daysInYear
+			return p[i].value, p[i].day > yearBefore
 		}
 	}
 	return 0, false
