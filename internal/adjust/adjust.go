@@ -14,6 +14,9 @@ import (
 	"regcap/internal/figure"
 )
 
+// TotalID is the figure that adds up the adjustments in force, if there are any.
+const TotalID = "adjustment.total"
+
 // Entries are the model file's adjustments by name.
 type Entries map[string]Entry
 
@@ -71,7 +74,7 @@ func (entries Entries) Apply(results *figure.Results, filed figure.Figure, perio
 	before.ID, before.Label = "adjustment.before", figure.Say("adjust.before")
 	filed.Formula, filed.Rule, filed.Rows = figure.Say("adjust.formula.after"), "", nil
 	filed.Inputs = []string{results.Add(before), results.Add(figure.Figure{
-		ID: "adjustment.total", Label: figure.Say("adjust.total"), Value: figure.ExactMoney(total, places), Formula: figure.Say("adjust.formula.total"),
+		ID: TotalID, Label: figure.Say("adjust.total"), Value: figure.ExactMoney(total, places), Formula: figure.Say("adjust.formula.total"),
 	})}
 	if value, known := filed.Value.Decimal(); known {
 		after := value.Add(total)

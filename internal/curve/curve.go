@@ -41,11 +41,8 @@ func (c Curve) Rate(years float64) float64 {
 // Discount is today's price of 1 paid after so many years.
 func (c Curve) Discount(years float64) float64 { return math.Pow(1+c.Rate(years), -years) }
 
-// Shifted adds the same amount to every rate.
+// Shifted adds the same amount to every rate. The empty curve stays empty.
 func (c Curve) Shifted(by float64) Curve {
-	if len(c) == 0 {
-		return Flat(by)
-	}
 	shifted := slices.Clone(c)
 	for i := range shifted {
 		shifted[i].Rate += by

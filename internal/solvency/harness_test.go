@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"regcap/internal/adjust"
 	"regcap/internal/calendar"
 	"regcap/internal/dataset"
 	"regcap/internal/figure"
@@ -40,11 +41,15 @@ func attempt(t testing.TB, model string, sets ...*dataset.Set) (*figure.Results,
 	if err != nil {
 		t.Fatal(err)
 	}
-	var cfg Config
+	var cfg struct {
+		Config
+		Entries adjust.Entries `toml:"adjustments"`
+	}
 	if err := strict.Decode(document, &cfg); err != nil {
 		t.Fatal(err)
 	}
-	return Compute(t.Context(), cfg, dataset.Inputs{Period: period, Currency: "EUR", Seed: 1, Sets: sets})
+	cfg.Adjustments = cfg.Entries
+	return Compute(t.Context(), cfg.Config, dataset.Inputs{Period: period, Currency: "EUR", Seed: 1, Sets: sets})
 }
 
 type checked struct {

@@ -209,6 +209,25 @@ func TestDefaultLeavesFaceTimesABeta(t *testing.T) {
 	}
 }
 
+func TestADurationServesABondWithAMaturityButNoCoupon(t *testing.T) {
+	const fixedRate = "[rates]\nr0 = 0.03\nspeed = 1.0\nb = 0.03\nsigma = 0.0\na = 1.0"
+	r := compute(t, fixedRate, data(dataset.Bonds, bondColumns+"b,,s,A,1000,0.4,0,3,,,,2031-06-30,,"))
+	r.near("bonds.duration", 3, 1e-9)
+	r.near("bonds.mean", -1000*math.Expm1(0.03), 1e-6)
+	r.near("bonds.sd", 0, 1e-6)
+}
+
+// With one asset return, the first issuer falls to A exactly when the second
+// defaults. The columns' own order would make that move an upgrade.
+func TestAgencyRatingsNeedNoOrder(t *testing.T) {
+	bonds := data(dataset.Bonds, bondColumns+"b,,s,AAA,1000,0,0,2,,,,,,\nc,,s,AA,1000,0,0,2,,,,,,")
+	spreads := data(dataset.Spreads, "sector,rating,spread\ns,AAA,0\ns,AA,0\ns,A,0.1")
+	matrix := data(dataset.Transitions, "from,A,AA,AAA,D\nAAA,0.1,0,0.9,0\nAA,0,0.9,0,0.1")
+	r := compute(t, stillRates+"[credit]\ncorrelation = 1.0", bonds, spreads, matrix)
+	growth := math.Exp(0.03)
+	r.near("bonds.var@0.95", 1000+1000*(1-growth*growth/(growth+0.1)), 1e-4)
+}
+
 func TestADowngradeTakesTheSpreadOfItsTerm(t *testing.T) {
 	r := compute(t, stillRates, data(dataset.Bonds, bondColumns+"b,,s,A,1000,0.4,0,5,,,,,,"), data(dataset.Transitions, "from,A,B,D\nA,0.9,0.1,0"),
 		data(dataset.Spreads, "sector,rating,years,spread\ns,A,1,0.01\ns,A,9,0.03\ns,B,2,0.04\ns,B,6,0.06"))

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"regcap/internal/adjust"
 	"regcap/internal/compound"
 	"regcap/internal/copula"
 	"regcap/internal/figure"
@@ -73,6 +74,15 @@ func (s *insurer) measureName() figure.Value {
 	return figure.Say("solvency.measure.tce", figure.Percent(s.cfg.level()))
 }
 
+// capital is what a total calls for, with the management adjustments that
+// reportCapital has applied.
+func (s *insurer) capital(result compound.Result) compound.Estimate {
+	capital := floored(s.measured(result))
+	adjustment, _ := s.results.Value(adjust.TotalID).Float()
+	capital.Value += adjustment
+	return floored(capital)
+}
+
 // ratio is own funds over a capital, or null if that is zero or infinite.
 func (s *insurer) ratio(capital compound.Estimate) figure.Value {
 	if capital.Value == 0 || math.IsInf(capital.Value, 0) {
@@ -93,15 +103,12 @@ func minus(a, b compound.Estimate) figure.Value {
 func (s *insurer) reportCapital(t *total, risk outcome.Risk) ([]string, error) {
 	const cents = 2
 	measured := s.measured(t.result)
-	capital, funds := floored(measured), compound.Estimate{Value: s.cfg.OwnFunds.InexactFloat64()}
-	filed, err := s.cfg.Adjustments.Apply(s.results, figure.Figure{ID: idCapital, Label: figure.Say("solvency.capital"), Value: capital.Money(),
+	filed, err := s.cfg.Adjustments.Apply(s.results, figure.Figure{ID: idCapital, Label: figure.Say("solvency.capital"), Value: floored(measured).Money(),
 		Formula: figure.Say("solvency.formula.capital", s.measureName()), Inputs: []string{s.measureID(risk)}}, s.in.Period, cents)
 	if err != nil {
 		return nil, err
 	}
-	if adjusted, known := filed.Value.Float(); known {
-		capital.Value = adjusted
-	}
+	capital, funds := s.capital(t.result), compound.Estimate{Value: s.cfg.OwnFunds.InexactFloat64()}
 	switch {
 	case math.IsInf(capital.Value, 0):
 		s.results.Find(figure.Blocking("no-capital", figure.Say("solvency.finding.no_capital")))

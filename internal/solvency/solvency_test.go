@@ -135,6 +135,28 @@ func TestReserveWithAFixedSpreadAndTheStandardFormula(t *testing.T) {
 	r.near("standard_formula", 3*math.Sqrt(motor*motor+fire*fire+2*0.25*motor*fire), 1e-5)
 }
 
+func TestAnUndiscountedReserveIgnoresARateShift(t *testing.T) {
+	r := compute(t, "[lines.a.reserve]\ntriangle = 'paid'\nprovision = 900.0\ncv = 0.0\n[stresses.up]\nrate_shift = 0.05", smallTriangle)
+	r.near("stress.up.capital", 100, 1e-6)
+	r.finds("idle-stress")
+}
+
+func TestAdjustmentsCountInTheRatioAndInEveryStress(t *testing.T) {
+	entry := "[adjustments.%s]\namount = %d\nreason = 'floods'\nauthor = 'the board'\nexpires = %s\n"
+	model := premium("a", 2, "") + "[stresses.dear]\nclaims_inflation = 0.1\n" + fmt.Sprintf(entry, "old", 9000, "2025-11-30")
+	r := compute(t, model+fmt.Sprintf(entry, "flood", 500, "2025-12-31"))
+	r.covers("total.tce@0.99", gammaTCE(2))
+	r.covers("capital", gammaTCE(2)+500)
+	r.covers("ratio", 1000/(gammaTCE(2)+500))
+	r.covers("surplus", 500-gammaTCE(2))
+	r.covers("stress.dear.capital", 1.1*gammaTCE(2)+500)
+	r.covers("stress.dear.ratio", 1000/(1.1*gammaTCE(2)+500))
+	r.finds("management-adjustment", "adjustment-expired", "capital-shortfall")
+	if _, err := attempt(t, model+fmt.Sprintf(entry, "relief", -5000, "2025-12-31")); err == nil || !strings.Contains(err.Error(), "below zero") {
+		t.Errorf("a capital below zero gives %v", err)
+	}
+}
+
 func TestSegmentCorrelationsAreSymmetric(t *testing.T) {
 	for i, a := range segments {
 		for j, b := range segments {
@@ -240,6 +262,7 @@ func TestBadModelsAndDataAreRefused(t *testing.T) {
 		"no index to regress":                 {fixedIndex, sets{data(dataset.Equities, "name,value\nx,1")}},
 		"a window changes nothing":            {fixedIndex + "[stresses.s]\nfrom = 2020-01-01", sets{oneShare}},
 		"no mean reversion":                   {"[rates]\na = 1.0", sets{plain, data(dataset.ShortRate, rising)}},
+		"no zero curve to fit":                {"[rates]\nr0 = 0.03\nspeed = 1.0\nb = 0.03\nsigma = 0.1", sets{plain}},
 		"set scale = 0.01":                    {stillRates, sets{plain, data(dataset.ZeroCurve, "years,rate\n1,2.5")}},
 		"no Beta law":                         {stillRates, sets{bond("b,,s,A,1,0.4,0.5,3,,,,,,")}},
 		"has matured":                         {stillRates, sets{bond("b,,s,A,1,0.4,0,,1,0.02,1,2025-12-31,,")}},

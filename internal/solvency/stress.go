@@ -105,14 +105,14 @@ func (s *insurer) reportStresses(ctx context.Context, base *total) (blocks []fig
 		figure.Say("solvency.column.stress"), figure.Say("solvency.capital"), figure.Say("solvency.column.change"),
 		figure.Say("solvency.ratio"), figure.Say("outcome.column.var_at", figure.Percent(solvencyIILevel)),
 	}}
-	before := floored(s.measured(base.result))
+	before := s.capital(base.result)
 	table.AddTotal(figure.Say("solvency.unstressed"), before.Money(), figure.Text(""), s.ratio(before), outcome.At(base.result, solvencyIILevel).VaR.Money())
 	for _, st := range s.stresses {
 		t, err := s.rerun(ctx, base, st)
 		if err != nil {
 			return nil, nil, err
 		}
-		capital := floored(s.measured(t.result))
+		capital := s.capital(t.result)
 		if st.name == "" {
 			atRiskFree = append(atRiskFree, s.results.Add(figure.Figure{ID: "solvency.capital_at_risk_free", Label: figure.Say("solvency.capital_at_risk_free"),
 				Value: capital.Money(), Formula: figure.Say("solvency.formula.at_risk_free"), Inputs: []string{idCapital, "solvency.equity.risk_free"}}))

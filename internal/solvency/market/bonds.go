@@ -96,8 +96,8 @@ func (r bondRow) bond(period calendar.Month) *bond {
 	r.require(!hasFace || b.face > 0, "face", "a face amount must be above zero", "leave it blank if it is not known")
 	b.duration, hasDuration = r.number("duration")
 	r.require(!hasDuration || b.duration > 0 && b.duration <= curve.LongestTerm, "duration", "a duration lies above 0 and within 150 years", "give it in years")
-	switch {
-	case r.text("maturity") != "":
+	switch hasInterest := r.text("coupon") != "" || r.text("margin") != ""; {
+	case r.text("maturity") != "" && (hasInterest || !hasDuration):
 		r.terms(b, period)
 	case r.require(hasDuration, "duration", "the bond has neither a duration nor a maturity", "give its duration, or its face, coupon, frequency and maturity"):
 		b.payments = []payment{{years: b.duration, amount: 1}}

@@ -16,6 +16,10 @@ const (
 // Prices follow the same law with a in place of speed.
 type cir struct{ r0, speed, b, sigma, a, shift float64 }
 
+// variance is sigma squared. The formulas divide by it, so a rate with no
+// volatility gets one too small to show.
+func (c cir) variance() float64 { return max(c.sigma*c.sigma, 1e-24) }
+
 // discounting gives log P(r, T) = constant - slope r for one term.
 type discounting struct{ constant, slope float64 }
 
@@ -24,7 +28,7 @@ func (d discounting) logPrice(r float64) float64 { return d.constant - d.slope*r
 // at divides the textbook's g by exp(hT), which would overflow, and takes a - h
 // from a^2 - h^2, since the difference itself vanishes with sigma.
 func (c cir) at(years float64) discounting {
-	variance := c.sigma * c.sigma
+	variance := c.variance()
 	h := math.Sqrt(c.a*c.a + 2*variance)
 	gap := c.a - h
 	if c.a > 0 {
@@ -81,8 +85,8 @@ func (c cir) stepMoments(r, years float64) (mean, variance float64) {
 // yearEnd is the rate in a year at each node of the grid of normals: the exact
 // law, a scaled noncentral chi-square, by inversion.
 func (c cir) yearEnd() *table {
-	scale := c.sigma * c.sigma * -math.Expm1(-c.speed) / (4 * c.speed)
-	law := newNoncentral(4*c.b/(c.sigma*c.sigma), (c.r0+c.shift)*math.Exp(-c.speed)/scale)
+	scale := c.variance() * -math.Expm1(-c.speed) / (4 * c.speed)
+	law := newNoncentral(4*c.b/c.variance(), (c.r0+c.shift)*math.Exp(-c.speed)/scale)
 	var rates table
 	for node := range rates {
 		rates[node] = scale*law.quantile(normalAt(node)) - c.shift

@@ -155,7 +155,7 @@ func (cfg Config) Check() error {
 		c.within(keyRates+".r0", r.R0, -0.2, 1, asFraction)
 		c.within(keyRates+".speed", r.Speed, 1e-6, 100, "the rate must revert to its mean")
 		c.within(keyRates+".b", r.B, 1e-9, 100, "b is the speed times the long-run rate")
-		c.within(keyRates+".sigma", r.Sigma, 1e-12, 2, "a typical value is 0.05")
+		c.within(keyRates+".sigma", r.Sigma, 0, 2, "a typical value is 0.05")
 		c.within(keyRates+".a", r.A, lowestPricingSpeed, highestPricingSpeed, "leave it out to fit it to the zero curve")
 		c.within(keyRates+".shift", &r.Shift, 0, 0.2, asFraction)
 	}
@@ -184,7 +184,7 @@ func (cfg Config) Needs() []dataset.Need {
 	standard(dataset.Currencies, keyCurrencies, len(cfg.Currencies) > 0)
 	standard(dataset.Prices, keyEquity, false)
 	standard(dataset.ShortRate, keyRates, r != nil && (r.R0 == nil || r.needsHistory()))
-	standard(dataset.ZeroCurve, keyRates, r != nil && r.A == nil)
+	standard(dataset.ZeroCurve, keyRates, false)
 	standard(dataset.Bonds, keyBonds, cfg.Bonds != Bonds{})
 	standard(dataset.Transitions, keyCredit, cfg.Credit != Credit{})
 	standard(dataset.Spreads, keyCredit, false)

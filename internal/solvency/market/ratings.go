@@ -3,6 +3,7 @@ package market
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,7 +19,7 @@ const rowSlack = 0.001 + 1e-12
 
 // migration is the one-year transition matrix.
 type migration struct {
-	// ratings run from best to worst, in the columns' order. Default follows them.
+	// ratings run from best to worst. Default follows them.
 	ratings []string
 	// rows gives the chance of each rating and, last, of default.
 	rows map[string][]float64
@@ -36,6 +37,27 @@ func isNotRated(column string) bool {
 	return slices.Contains([]string{"nr", "wr", "notrated", "unrated", "withdrawn"}, plainName(column))
 }
 
+var agencyRating = regexp.MustCompile(`^(aaa|aa|a|bbb|baa|bb|ba|b|ccc|caa|cc|ca|c)([-+123]?)(?:[/-]c+)?$`)
+
+// agencyRank places a rating on the agencies' scales, from 0 for the best, or gives -1.
+func agencyRank(rating string) int {
+	parts := agencyRating.FindStringSubmatch(strings.ToLower(rating))
+	if parts == nil {
+		return -1
+	}
+	letters := slices.Index([]string{"aaa", "aa", "a", "bbb", "baa", "bb", "ba", "b", "ccc", "caa", "cc", "ca", "c"}, parts[1])
+	notches := []string{"+", "1", "", "2", "-", "3"}
+	return letters*len(notches) + slices.Index(notches, parts[2])
+}
+
+// bestFirst orders the agencies' ratings, which a pivot table leaves
+// alphabetical. An internal scale keeps the order of its columns.
+func bestFirst(ratings []string) {
+	if !slices.ContainsFunc(ratings, func(rating string) bool { return agencyRank(rating) < 0 }) {
+		slices.SortStableFunc(ratings, func(a, b string) int { return agencyRank(a) - agencyRank(b) })
+	}
+}
+
 func readMigration(set *dataset.Set, counts bool) (*migration, error) {
 	m := &migration{rows: map[string][]float64{}}
 	for _, column := range set.Columns {
@@ -43,6 +65,7 @@ func readMigration(set *dataset.Set, counts bool) (*migration, error) {
 			m.ratings = append(m.ratings, column)
 		}
 	}
+	bestFirst(m.ratings)
 	if !slices.ContainsFunc(set.Columns, isDefault) {
 		return nil, set.Fault("the matrix has no column for default", "name it D or default")
 	}
