@@ -9,12 +9,14 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/pelletier/go-toml/v2"
+
 	"regcap/internal/audit"
 	"regcap/internal/console"
 	"regcap/internal/crash"
-	"regcap/internal/entity"
 	"regcap/internal/fault"
 	"regcap/internal/safefile"
+	"regcap/internal/snapshot"
 	"regcap/models"
 	"regcap/reports"
 )
@@ -101,7 +103,7 @@ func (r *Runner) ApprovedCopy(ctx context.Context, sealed *audit.Sealed, status 
 	if !status.State.Stands() {
 		return nil, fault.Refusal{Reason: fmt.Sprintf("%s has no approved copy: its state is %s", sealed.Manifest.Run, status.State)}
 	}
-	model, err := modelOf(sealed)
+	title, err := titleOf(sealed.Snapshot)
 	if err != nil {
 		return nil, err
 	}
@@ -111,13 +113,25 @@ func (r *Runner) ApprovedCopy(ctx context.Context, sealed *audit.Sealed, status 
 	}
 	page := reports.Run{
 		Snapshot: sealed.Snapshot, Results: sealed.Results, ResultsDigest: sealed.Manifest.Results,
-		Name: model.Name, Language: model.Language,
+		Name: title.Name, Language: title.Language,
 	}
 	return reports.ApprovedCopy(ctx, page, certificate)
 }
 
-func modelOf(sealed *audit.Sealed) (*entity.Model, error) {
-	return entity.Parse("the model of "+sealed.Manifest.Run.String(), []byte(sealed.Snapshot.Inputs.Model))
+// title is all that a document takes from the model file.
+type title struct {
+	Name     string `toml:"name"`
+	Language string `toml:"language"`
+}
+
+// titleOf checks nothing else, so that a run stays usable whatever a later
+// release asks of model files.
+func titleOf(frozen *snapshot.Snapshot) (title, error) {
+	t := title{Language: "en"}
+	if err := toml.Unmarshal([]byte(frozen.Inputs.Model), &t); err != nil {
+		return t, audit.Damaged("the model of %s cannot be read: %v", frozen.Context.Run, err)
+	}
+	return t, nil
 }
 
 func (r *Runner) certificate(ctx context.Context, sealed *audit.Sealed, status *audit.Status) (reports.Certificate, error) {

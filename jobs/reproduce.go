@@ -28,11 +28,7 @@ func reproduce(ctx context.Context, sealed *audit.Sealed) (*audit.Comparison, er
 			return nil, err
 		}
 	}
-	model, err := modelOf(sealed)
-	if err != nil {
-		return nil, err
-	}
-	again, err := compute(ctx, sealed.Snapshot, model)
+	again, err := compute(ctx, sealed.Snapshot)
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +36,7 @@ func reproduce(ctx context.Context, sealed *audit.Sealed) (*audit.Comparison, er
 	if err != nil {
 		return nil, err
 	}
-	page := again.page(sealed.Snapshot, model)
+	page := again.page(sealed.Snapshot)
 	report, err := reports.PDF(ctx, page)
 	if err != nil {
 		return nil, err

@@ -206,3 +206,14 @@ func TestReproductionOfAnotherReleasesRun(t *testing.T) {
 		t.Errorf("wording %+v", c)
 	}
 }
+
+func TestAnApprovedCopyNeedsNoModelThatThisReleaseAccepts(t *testing.T) {
+	runner := storetest.Place{Dir: t.TempDir()}.Workspace(t)
+	id := sealRun(t, runner, december, jobs.Options{}, "bank/2025-12/1", false).Manifest.Run
+	storetest.Approve(t, runner.Store, id)
+	sealed, status, err := runner.Load(t.Context(), id)
+	check(t, err)
+	sealed.Snapshot.Inputs.Model = "key_of_old = 1\n" + sealed.Snapshot.Inputs.Model
+	_, err = runner.ApprovedCopy(t.Context(), sealed, status)
+	check(t, err)
+}

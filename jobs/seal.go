@@ -35,19 +35,23 @@ type draft struct {
 
 // computed are results as a run stores them.
 type computed struct {
+	title   title
 	encoded []byte
 	// results are read back from encoded, so that a report is drawn from exactly
 	// what a later reader will have.
 	results *figure.Results
 }
 
-func compute(ctx context.Context, frozen *snapshot.Snapshot, model *entity.Model) (*computed, error) {
+func compute(ctx context.Context, frozen *snapshot.Snapshot) (*computed, error) {
 	results, err := engine.Compute(ctx, frozen, engine.Options{Validate: true})
 	if err != nil {
 		return nil, err
 	}
-	results.Find(reports.MissingCharacters(model.Name, results)...)
 	c := &computed{}
+	if c.title, err = titleOf(frozen); err != nil {
+		return nil, err
+	}
+	results.Find(reports.MissingCharacters(c.title.Name, results)...)
 	if c.encoded, err = json.Marshal(results); err != nil {
 		return nil, fmt.Errorf("encoding the results: %w", err)
 	}
@@ -55,16 +59,16 @@ func compute(ctx context.Context, frozen *snapshot.Snapshot, model *entity.Model
 	return c, err
 }
 
-func (c *computed) page(frozen *snapshot.Snapshot, model *entity.Model) reports.Run {
+func (c *computed) page(frozen *snapshot.Snapshot) reports.Run {
 	return reports.Run{
 		Snapshot: frozen, Results: c.results, ResultsDigest: snapshot.DigestOf(c.encoded),
-		Name: model.Name, Language: model.Language,
+		Name: c.title.Name, Language: c.title.Language,
 	}
 }
 
 func (d *draft) seal(ctx context.Context, past history) (run models.Run, err error) {
 	if d.computed == nil {
-		if d.computed, err = compute(ctx, d.frozen, d.model); err != nil {
+		if d.computed, err = compute(ctx, d.frozen); err != nil {
 			return run, err
 		}
 		crash.At("computed")
@@ -140,7 +144,7 @@ func (d *draft) render(ctx context.Context, past history, made *madeBlobs) (*aud
 		return nil, err
 	}
 	for _, document := range documents {
-		content, err := document.render(ctx, d.computed.page(stored, d.model))
+		content, err := document.render(ctx, d.computed.page(stored))
 		if err != nil {
 			return nil, err
 		}

@@ -35,12 +35,19 @@ type report struct {
 	omitted, unused []string
 }
 
-func render(ctx context.Context, run Run, certificate *Certificate) ([]byte, error) {
+func newReport(ctx context.Context, run Run) (*report, error) {
 	l, err := layout.Read(ctx, run.Snapshot, run.Language)
 	if err != nil {
 		return nil, err
 	}
-	r := &report{composer: newComposer(l, run.Results), run: run, layout: l, contentsAt: -1}
+	return &report{composer: newComposer(l, run.Results), run: run, layout: l, contentsAt: -1}, nil
+}
+
+func render(ctx context.Context, run Run) ([]byte, error) {
+	r, err := newReport(ctx, run)
+	if err != nil {
+		return nil, err
+	}
 	for _, p := range r.parts() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -49,16 +56,8 @@ func render(ctx context.Context, run Run, certificate *Certificate) ([]byte, err
 	}
 	r.flow.Break()
 	r.insertContents()
-	sealed := len(r.flow.Pages)
-	if certificate != nil {
-		r.certificate(*certificate)
-	}
 	for i, page := range r.flow.Pages {
-		number := r.book.Say("report.page", figure.Count(i+1), figure.Count(sealed))
-		if i >= sealed {
-			number = r.book.Say("report.certificate.title")
-		}
-		r.frame(page, number)
+		r.frame(page, r.book.Say("report.page", figure.Count(i+1), figure.Count(len(r.flow.Pages))))
 	}
 	var figures bytes.Buffer
 	if err := console.WriteJSON(&figures, console.NewDocument(run.Snapshot.Context.Run, run.Results, r.book)); err != nil {

@@ -143,6 +143,8 @@ func TestTheFiguresAreAttached(t *testing.T) {
 func TestTheApprovedCopyOnlyAddsACertificate(t *testing.T) {
 	run := sampleRun(0)
 	sealed := mustPDF(t, run)
+	// A later release would word the report anew, and must not.
+	run.Results.Sections, run.Snapshot.Blobs = nil, blobs{snapshot.DigestOf(sealed): sealed}
 	approved, err := ApprovedCopy(t.Context(), run, Certificate{
 		Manifest: snapshot.DigestOf([]byte("manifest")), Report: snapshot.DigestOf(sealed), Reference: "REF-42",
 		Steps:   []Step{{Action: "approved", By: "rui", At: time.Date(2026, 1, 6, 9, 0, 0, 0, time.FixedZone("", -3*3600))}},
@@ -152,7 +154,7 @@ func TestTheApprovedCopyOnlyAddsACertificate(t *testing.T) {
 		t.Fatal(err)
 	}
 	before, after := pagesOf(t, sealed), pagesOf(t, approved)
-	if len(after) != len(before)+1 || strings.Join(before, "") != strings.Join(after[:len(before)], "") {
+	if !bytes.HasPrefix(approved, sealed) || len(after) != len(before)+1 || strings.Join(before, "") != strings.Join(after[:len(before)], "") {
 		t.Fatal("the report's own pages changed")
 	}
 	wantAll(t, after[len(before)], "Approved rui 6 Jan 2026, 12:00:00 UTC", "REF-42", "unmapped-account ana Immaterial", string(snapshot.DigestOf(sealed)))

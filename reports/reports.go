@@ -9,6 +9,7 @@ import (
 
 	"regcap/internal/figure"
 	"regcap/internal/snapshot"
+	"regcap/reports/internal/canvas"
 	"regcap/reports/internal/layout"
 )
 
@@ -54,10 +55,22 @@ func CheckTemplates(ctx context.Context, frozen *snapshot.Snapshot) error {
 }
 
 // PDF is the report that is sealed.
-func PDF(ctx context.Context, run Run) ([]byte, error) { return render(ctx, run, nil) }
+func PDF(ctx context.Context, run Run) ([]byte, error) { return render(ctx, run) }
 
-// ApprovedCopy is the report with a page after its last that certifies the
-// sign-off. It is made on demand: the sealed PDF never changes.
+// ApprovedCopy is the sealed PDF, byte for byte, with a page added after its last
+// that certifies the sign-off. The snapshot's blobs must hold that PDF.
 func ApprovedCopy(ctx context.Context, run Run, certificate Certificate) ([]byte, error) {
-	return render(ctx, run, &certificate)
+	sealed, err := run.Snapshot.Blobs.Blob(ctx, certificate.Report)
+	if err != nil {
+		return nil, err
+	}
+	r, err := newReport(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	r.certificate(certificate)
+	for _, page := range r.flow.Pages {
+		r.frame(page, r.book.Say("report.certificate.title"))
+	}
+	return (&canvas.Document{Made: undated, Pages: r.flow.Pages}).AppendTo(sealed)
 }
