@@ -4,25 +4,13 @@ import (
 	"fmt"
 	"testing"
 
-	"regcap/internal/audit"
-	"regcap/internal/calendar"
 	"regcap/internal/storetest"
 	"regcap/models"
 )
 
-// storeOf has so many runs, a hundred months for each entity.
 func storeOf(b *testing.B, runs int) *models.Store {
 	store := storetest.Place{Dir: b.TempDir()}.Open(b)
-	record := storetest.Record(b, store, storetest.Run{Name: "bank/2025-12/1", Filed: "72000.00"})
-	must(b, store.Update(b.Context(), func(tx *models.Tx) error {
-		for i := range runs {
-			record.Run = audit.RunID{Entity: fmt.Sprint("bank", i/100), Period: calendar.MonthOf(2020, 1) + calendar.Month(i%100), Number: 1}
-			if _, err := tx.Append(b.Context(), record); err != nil {
-				return err
-			}
-		}
-		return nil
-	}))
+	storetest.SealMany(b, store, runs)
 	return store
 }
 

@@ -15,6 +15,7 @@ import (
 
 	"github.com/glebarez/sqlite"
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
 	"github.com/rogpeppe/go-internal/lockedfile"
@@ -89,24 +90,42 @@ func (l location) pools(ctx context.Context, write bool) (reading, writing *gorm
 		return reading, reading, err
 	}
 	if !write {
-		// With mode=ro, SQLite would leave its WAL files behind.
-		reading, err = l.sqlite(ctx, poolSize, "mode=rw&_pragma=query_only(1)")
-		if _, noWAL := os.Stat(l.file + "-wal"); err != nil && noWAL != nil && cannotWrite(err) {
-			reading, err = l.sqlite(ctx, poolSize, "immutable=1")
-		}
+		reading, err = l.sqliteToRead(ctx)
 		return reading, reading, err
 	}
 	if writing, err = l.sqlite(ctx, 1, "_txlock=immediate&_pragma=synchronous(FULL)"); err != nil {
 		return nil, nil, err
 	}
-	if reading, err = l.sqlite(ctx, poolSize, "mode=rw&_pragma=query_only(1)"); err != nil {
+	if reading, err = l.sqlite(ctx, poolSize, queriesOnly); err != nil {
 		return nil, nil, errors.Join(err, closePools(writing))
 	}
 	return reading, writing, nil
 }
 
+// queriesOnly is not mode=ro, with which SQLite would leave its WAL files behind.
+const queriesOnly = "mode=rw&_pragma=query_only(1)"
+
+// sqliteToRead takes a store that nobody has open, and that cannot be written, for an archive.
+func (l location) sqliteToRead(ctx context.Context) (*gorm.DB, error) {
+	info, err := os.Stat(l.file)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := os.Stat(l.file + "-wal"); err == nil {
+		return l.sqlite(ctx, poolSize, queriesOnly)
+	}
+	// Beside a read-only file SQLite would leave read-only WAL files, which stop the next writer.
+	if info.Mode().Perm()&0o222 != 0 {
+		if db, err := l.sqlite(ctx, poolSize, queriesOnly); !cannotWrite(err) {
+			return db, err
+		}
+	}
+	return l.sqlite(ctx, poolSize, "immutable=1")
+}
+
 // SQLite's primary result codes.
 const (
+	sqliteBadQuery     = 1
 	sqliteBusy         = 5
 	sqliteReadOnly     = 8
 	sqliteCorrupt      = 11
@@ -124,6 +143,14 @@ func sqliteCode(err error) int {
 
 func isCorrupt(err error) bool {
 	return sqliteCode(err) == sqliteCorrupt || sqliteCode(err) == sqliteNotADatabase
+}
+
+// isMisshapen recognises a table or a column that is gone, or a cell of another type.
+func isMisshapen(err error) bool {
+	if server, answered := errors.AsType[*pgconn.PgError](err); answered {
+		return server.Code == "42P01" || server.Code == "42703"
+	}
+	return sqliteCode(err) == sqliteBadQuery || err != nil && strings.Contains(err.Error(), "sql: Scan error")
 }
 
 // cannotWrite recognises an archive on a read-only disk.

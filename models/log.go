@@ -3,6 +3,7 @@ package models
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"slices"
 	"time"
 	"unicode/utf8"
@@ -81,9 +82,29 @@ func (r reader) hashes(ctx context.Context) tlog.HashReader {
 	})
 }
 
+// Leaves returns the hashes of the log's first records.
+func (r reader) Leaves(ctx context.Context, size int64) (audit.Leaves, error) {
+	leaves := make(audit.Leaves, 0, size)
+	for first := int64(0); first < size; first += rowsAtOnce {
+		var indexes []int64
+		for index := first; index < min(first+rowsAtOnce, size); index++ {
+			indexes = append(indexes, tlog.StoredHashIndex(0, index))
+		}
+		hashes, err := r.hashes(ctx).ReadHashes(indexes)
+		if err != nil {
+			return nil, err
+		}
+		leaves = append(leaves, hashes...)
+	}
+	return leaves, nil
+}
+
 func (r reader) logSize(ctx context.Context) (int64, error) {
 	var head headRow
 	err := r.db.WithContext(ctx).Take(&head).Error
+	if errors.Is(err, gorm.ErrRecordNotFound) {
+		return 0, audit.Damaged("the log's head is missing; see 'regcap verify'")
+	}
 	return head.Size, err
 }
 
@@ -94,6 +115,9 @@ type LogFilter struct {
 	Subject string
 	// Among keeps the records of these entities' runs and periods.
 	Among []string
+	// Within keeps the records of a subject and of those under it, as an entity
+	// has its periods and they have their runs.
+	Within string
 	// Before keeps the records with a smaller index, and Last only so many of the newest.
 	Before int64
 	Last   int
@@ -104,6 +128,9 @@ func (r reader) Log(ctx context.Context, filter LogFilter) ([]audit.Entry, error
 	query := r.db.WithContext(ctx).Order("idx DESC")
 	query = where(query, "kind = ?", string(filter.Kind))
 	query = where(query, "subject = ?", filter.Subject)
+	if under := filter.Within + "/"; filter.Within != "" {
+		query = query.Where("subject = ? OR substr(subject, 1, ?) = ?", filter.Within, utf8.RuneCountInString(under), under)
+	}
 	query = where(query, "idx < ?", filter.Before)
 	if len(filter.Among) > 0 {
 		query = query.Where(r.aboutAny(filter.Among))

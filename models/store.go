@@ -59,18 +59,14 @@ func openMigrated(ctx context.Context, dir, url string) (*Store, error) {
 var ErrNoStore = fault.New("this workspace has no store yet", "seal a first run with 'regcap run ENTITY PERIOD', or name the workspace with --dir")
 
 // OpenToRead opens a store that exists, and neither creates nor changes anything.
+// One from an older release is read as it is, since migrations only add.
 func OpenToRead(ctx context.Context, dir, url string) (*Store, error) {
 	s, version, err := connect(ctx, dir, url, false)
-	switch {
-	case err != nil || version == schemaVersion():
+	if err != nil || version > 0 {
 		return s, err
-	case version == 0:
-		err = ErrNoStore
-	default:
-		err = fault.New(fmt.Sprintf("the store %s is from an older release", s.place), "back it up, then let 'regcap run' or 'regcap serve' migrate it")
 	}
 	_ = s.Close() // nothing was written
-	return nil, err
+	return nil, ErrNoStore
 }
 
 // connect refuses a store from a newer release before anything can write to it.

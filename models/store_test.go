@@ -38,6 +38,7 @@ func TestConformance(t *testing.T) {
 			"copy and backup":         testCopyAndBackup,
 			"every change is named":   testEveryChangeIsNamed,
 			"kept checkpoint":         testKeptCheckpoint,
+			"log within a subject":    testLogWithin,
 			"keys":                    testKeys,
 		} {
 			t.Run(name, func(t *testing.T) { test(t, empty) })

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"golang.org/x/mod/sumdb/tlog"
 
@@ -25,6 +26,11 @@ func (s *Store) verify(ctx context.Context, expected audit.Expected, dir string)
 	v := &verifier{dir: dir, runs: map[audit.RunID]*audit.Status{}, users: map[string]audit.User{}}
 	err := s.view(ctx, func(r reader) error {
 		v.reader = reader{r.db.WithContext(ctx)}
+		if !s.IsPostgres() {
+			if err := v.checkPages(); err != nil {
+				return err
+			}
+		}
 		if err := v.checkLog(); err != nil {
 			return err
 		}
@@ -39,8 +45,8 @@ func (s *Store) verify(ctx context.Context, expected audit.Expected, dir string)
 		}
 		return v.checkContent(ctx)
 	})
-	if isCorrupt(err) {
-		v.report.Found("the file %s is damaged: %v", s.place, err)
+	if isCorrupt(err) || isMisshapen(err) {
+		v.report.Found("the store %s is damaged: %v", s.place, err)
 		err = nil
 	}
 	return &v.report, err
@@ -68,6 +74,19 @@ func (t memoryTree) ReadHashes(indexes []int64) ([]tlog.Hash, error) {
 		hashes[i] = t[index]
 	}
 	return hashes, nil
+}
+
+// checkPages finds damage in SQLite's own indexes, through which a run's records
+// are read, and which the checks below pass by.
+func (v *verifier) checkPages() error {
+	var lines []string
+	err := v.db.Raw("PRAGMA integrity_check(5)").Scan(&lines).Error
+	for _, line := range lines {
+		if line != "ok" {
+			v.report.Found("the database file is damaged: %s", strings.Join(strings.Fields(line), " "))
+		}
+	}
+	return err
 }
 
 func (v *verifier) checkLog() error {
@@ -217,18 +236,10 @@ func (v *verifier) checkSignatures(expected audit.Expected) error {
 }
 
 func (v *verifier) checkCheckpoint(c audit.Checkpoint) error {
-	size := int64(v.report.Records)
-	if origin, claimed, err := c.Claim(); err == nil && origin == v.keys.Origin() && claimed.N > size {
-		return audit.Damaged("the log has %d records, fewer than the checkpoint's %d: the store was rolled back", size, claimed.N)
-	}
-	tree, err := v.keys.Open(c)
-	if err != nil {
-		return err
-	}
-	if hash, err := tlog.TreeHash(tree.N, v.tree); err != nil || hash != tree.Hash {
-		return audit.Damaged("the first %d records are not those that were signed: the history was rewritten, or rolled back and continued", tree.N)
-	}
-	return nil
+	return v.keys.Hold(c, int64(v.report.Records), func(size int64) tlog.Tree {
+		hash, _ := tlog.TreeHash(size, v.tree) // reading from memory cannot fail
+		return tlog.Tree{N: size, Hash: hash}
+	})
 }
 
 func (v *verifier) checkIndex() error {

@@ -1,10 +1,13 @@
 package models_test
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -83,6 +86,8 @@ func testEveryChangeIsNamed(t *testing.T, empty emptyStore) {
 	storetest.Whole(t, store)
 	execute(t, store, "UPDATE log_head SET size = size - 1")
 	says(t, damage(t, store, audit.Expected{}), "head")
+	execute(t, store, "DROP TABLE passwords")
+	says(t, damage(t, store, audit.Expected{}), "passwords")
 }
 
 func testKeptCheckpoint(t *testing.T, empty emptyStore) {
@@ -148,4 +153,49 @@ func TestAStepWithoutTheRoleIsNamed(t *testing.T) {
 	seal := storetest.Seal(t, store, storetest.Run{Name: "bank/2025-12/1", Filed: "1"})
 	storetest.Append(t, store, audit.Record{Kind: audit.KindSubmit, At: storetest.Day, By: "nobody", Run: seal.Run, Manifest: seal.Manifest})
 	says(t, damage(t, store, audit.Expected{}), "did not have the role preparer")
+}
+
+// A run's records are found through an index, so damage there would hide a step.
+func TestDamageToADatabaseIndexIsNamed(t *testing.T) {
+	place := storetest.Place{Dir: t.TempDir()}
+	store := place.Open(t)
+	fill(t, store)
+	end, err := strconv.Atoi(column(t, store, "SELECT rootpage * page_size FROM sqlite_master, pragma_page_size WHERE name = 'log_records_by_subject'")[0])
+	must(t, errors.Join(err, store.Close()))
+	path := filepath.Join(place.Dir, "regcap.db")
+	content, err := os.ReadFile(path)
+	must(t, err)
+	content[bytes.LastIndex(content[:end], []byte("bank/2025-11/1"))] = 'B'
+	must(t, os.WriteFile(path, content, 0o600))
+	says(t, damage(t, place.Open(t), audit.Expected{}), "log_records_by_subject")
+}
+
+func TestAReadOnlyStoreIsReadAndLeftAlone(t *testing.T) {
+	place := storetest.Place{Dir: t.TempDir()}
+	store := place.Open(t)
+	fill(t, store)
+	must(t, errors.Join(store.Close(), os.Chmod(filepath.Join(place.Dir, "regcap.db"), 0o444)))
+	before := folder(t, place.Dir)
+	archive, err := models.OpenToRead(t.Context(), place.Dir, "")
+	must(t, err)
+	defer archive.Close()
+	storetest.Whole(t, archive)
+	if during := folder(t, place.Dir); !slices.Equal(before, during) {
+		t.Errorf("%v became %v", before, during)
+	}
+}
+
+func testLogWithin(t *testing.T, empty emptyStore) {
+	store := empty(t).Open(t)
+	for _, name := range []string{"são/2025-11/1", "são/2025-12/1", "são/2025-12/2", "são2/2025-12/1"} {
+		storetest.Seal(t, store, storetest.Run{Name: name, Filed: "1"})
+	}
+	for within, want := range map[string]int{"são": 3, "são/2025-12": 2, "são/2025-12/1": 1, "s": 0} {
+		if entries, err := store.Log(t.Context(), models.LogFilter{Within: within, Kind: audit.KindSeal}); err != nil || len(entries) != want {
+			t.Errorf("%s: %d records, %v", within, len(entries), err)
+		}
+	}
+	if entries, err := store.Log(t.Context(), models.LogFilter{Within: "são", Kind: audit.KindFile}); err != nil || len(entries) > 0 {
+		t.Errorf("the kind was passed over: %v, %v", entries, err)
+	}
 }

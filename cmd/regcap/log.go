@@ -23,14 +23,14 @@ func newLog(a *app) *cobra.Command {
 		Use:     "log [SUBJECT]",
 		GroupID: groupAudit,
 		Short:   "List the log: runs, failed attempts, sign-off, users and keys",
-		Long: `List the log's records, oldest first. A subject is a run with its number,
-a period (for its failed attempts), a user, or a token's id.`,
+		Long: `List the log's records, oldest first. A subject is an entity, a period,
+a run, a user, or a token's id.`,
 		Example: `  regcap log
   regcap log bank/2025-12/1
   regcap log --kind failure --json`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
-			filter.Subject = strings.Join(args, "")
+			filter.Within = strings.Join(args, "")
 			if filter.Kind != "" {
 				if err := filter.Kind.Check(); err != nil {
 					return err

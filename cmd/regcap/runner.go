@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"regcap/internal/audit"
+	"regcap/internal/fault"
 	"regcap/internal/safefile"
 	"regcap/internal/signoff"
 	"regcap/jobs"
@@ -89,6 +90,9 @@ func shellActor() string {
 func (a *app) save(path string, fill func(io.Writer) error) error {
 	if path == "-" {
 		return fill(a.stdout)
+	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return fault.Fault{Place: fault.Place{File: path}, Cause: "this is a folder", Remedy: "name a file to write"}
 	}
 	if info, err := os.Lstat(path); err != nil || info.Mode().IsRegular() {
 		return safefile.Fill(path, 0o644, fill)

@@ -143,10 +143,11 @@ func readKept[T ~string](path string, parse func([]byte) (T, error)) (T, error) 
 	if path == "" {
 		return "", nil
 	}
-	file, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
+	if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || err == nil && info.IsDir() {
 		return "", fault.Fault{Place: fault.Place{File: path}, Cause: "there is no such file", Remedy: "check its name"}
-	} else if err != nil {
+	}
+	file, err := os.Open(path)
+	if err != nil {
 		return "", err
 	}
 	defer file.Close()

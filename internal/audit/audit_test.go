@@ -78,7 +78,8 @@ func TestACorrectionIsCitedButExcusesNothing(t *testing.T) {
 	}
 }
 
-func TestAProofGivesTheTreeThroughItsRecord(t *testing.T) {
+func TestLeavesGiveTheTreeAtEverySize(t *testing.T) {
+	var leaves Leaves
 	var stored []tlog.Hash
 	reader := tlog.HashReaderFunc(func(indexes []int64) (hashes []tlog.Hash, _ error) {
 		for _, index := range indexes {
@@ -88,11 +89,10 @@ func TestAProofGivesTheTreeThroughItsRecord(t *testing.T) {
 	})
 	for size := int64(1); size <= 40; size++ {
 		hashes, _ := tlog.StoredHashes(size-1, fmt.Append(nil, size-1), reader)
-		stored = append(stored, hashes...)
+		stored, leaves = append(stored, hashes...), append(leaves, hashes[0])
 		for index := range size {
-			proof, _ := tlog.ProveRecord(size, index, reader)
 			want, _ := tlog.TreeHash(index+1, reader)
-			if got := (Proved{index, fmt.Sprint(index), proof}).TreeThrough(tlog.Tree{N: size}); got != want {
+			if leaves.TreeAt(index+1) != (tlog.Tree{N: index + 1, Hash: want}) {
 				t.Fatalf("record %d of %d", index, size)
 			}
 		}

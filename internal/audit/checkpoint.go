@@ -3,6 +3,7 @@ package audit
 import (
 	"encoding/json"
 	"fmt"
+	"math/bits"
 	"strconv"
 	"strings"
 
@@ -93,19 +94,28 @@ type Expected struct {
 	Key        PublicKey
 }
 
-// TreeThrough is the hash that the log had when this record was its last: the
-// record's proof holds all that lies to its left. The proof must have been checked.
-func (p Proved) TreeThrough(tree tlog.Tree) tlog.Hash {
-	hash := tlog.RecordHash([]byte(p.Record))
-	node, last := p.Index, tree.N-1
-	for _, sibling := range p.Proof {
-		for node == last && node&1 == 0 && node > 0 { // a level on which the node has no sibling
-			node, last = node>>1, last>>1
-		}
-		if node&1 == 1 {
-			hash = tlog.NodeHash(sibling, hash)
-		}
-		node, last = node>>1, last>>1
+// Leaves are the hashes of a log's records, in order. They give the tree at
+// every size, and tell nothing of what the records say.
+type Leaves []tlog.Hash
+
+// TreeAt is the tree of the first leaves, of which there must be one at least.
+func (l Leaves) TreeAt(size int64) tlog.Tree {
+	if size == 1 {
+		return tlog.Tree{N: 1, Hash: l[0]}
 	}
-	return hash
+	left := int64(1) << (bits.Len64(uint64(size-1)) - 1)
+	return tlog.Tree{N: size, Hash: tlog.NodeHash(l.TreeAt(left).Hash, l[left:].TreeAt(size-left).Hash)}
+}
+
+// Hold confirms that a log of so many records is, or goes on from, the one that
+// a checkpoint was signed for. treeAt gives the log's tree at any smaller size.
+func (keys Keys) Hold(c Checkpoint, size int64, treeAt func(int64) tlog.Tree) error {
+	if origin, claimed, err := c.Claim(); err == nil && origin == keys.Origin() && claimed.N > size {
+		return Damaged("the log has %d records, fewer than the checkpoint's %d: it was rolled back, or copied before the checkpoint was signed", size, claimed.N)
+	}
+	tree, err := keys.Open(c)
+	if err == nil && treeAt(tree.N) != tree {
+		return Damaged("the first %d records are not those that were signed: the history was rewritten, or rolled back and continued", tree.N)
+	}
+	return err
 }

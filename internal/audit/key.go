@@ -39,9 +39,9 @@ func (k PublicKey) Signed(text, signed string) bool {
 	return err == nil && opened == text
 }
 
-// ParsePublicKey finds the last public key among the lines of a file.
+// ParsePublicKey finds the last public key in a file of text or JSON.
 func ParsePublicKey(content []byte) (PublicKey, error) {
-	for _, word := range slices.Backward(strings.Fields(string(content))) {
+	for _, word := range slices.Backward(strings.Fields(strings.NewReplacer(`"`, " ", "\ufeff", " ").Replace(string(content)))) {
 		if _, err := note.NewVerifier(word); err == nil {
 			return PublicKey(word), nil
 		}
@@ -155,5 +155,5 @@ func (keys Keys) DescendFrom(expected PublicKey) error {
 			break
 		}
 	}
-	return Damaged("the signing key is %s, which is not the expected key %s and does not follow from it", keys.Current().Fingerprint(), expected.Fingerprint())
+	return Damaged("the signing key is %s, which is not the expected key %s and does not follow from it; if the key was rotated later, check with the key of that time", keys.Current().Fingerprint(), expected.Fingerprint())
 }

@@ -12,7 +12,7 @@ import (
 	"regcap/internal/snapshot"
 )
 
-// Format is the version of the manifest, the log's records and the bundle.
+// Format is the version of the manifests that this release writes. It reads all earlier ones.
 const Format = 1
 
 // The documents that every run seals.
@@ -94,8 +94,8 @@ func ParseManifest(content []byte) (Manifest, error) {
 	if err := json.Unmarshal(content, &m); err != nil {
 		return m, Damaged("the manifest cannot be read: %v", err)
 	}
-	if m.Format != Format {
-		return m, fault.New(fmt.Sprintf("the manifest has format %d, and this release reads format %d", m.Format, Format), "use a newer regcap")
+	if m.Format > Format {
+		return m, fault.New(fmt.Sprintf("the manifest has format %d, and this release reads up to %d", m.Format, Format), "use a newer regcap")
 	}
 	return m, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -95,14 +96,15 @@ func (s *Sealed) Summary() Seal {
 	return seal
 }
 
-// Matches confirms that a seal's record says what the run itself says.
+// Matches confirms that a seal's record says what the run itself says. It names
+// each part, so that one added by a later release is not asked of older seals.
 func (s *Sealed) Matches(sealed Entry) error {
-	summary := s.Summary()
-	summary.Approvers, summary.CommentAbove = sealed.Seal.Approvers, sealed.Seal.CommentAbove
-	want, _ := json.Marshal(summary) // both were read from JSON
-	got, _ := json.Marshal(sealed.Seal)
-	m := s.Manifest
-	if string(want) != string(got) || sealed.Manifest != s.Digest || sealed.Run != m.Run || sealed.Replaces != m.Replaces || !sealed.At.Equal(m.SealedAt) {
+	m, want, got := s.Manifest, s.Summary(), sealed.Seal
+	sameRun := sealed.Manifest == s.Digest && sealed.Run == m.Run && sealed.Replaces == m.Replaces && sealed.At.Equal(m.SealedAt) &&
+		got.Inputs == want.Inputs && got.Calculation == want.Calculation && got.Late == want.Late
+	sameResults := got.Figure == want.Figure && reflect.DeepEqual(got.Filed, want.Filed) && got.Currency == want.Currency &&
+		slices.Equal(got.Blocking, want.Blocking)
+	if !sameRun || !sameResults {
 		return Damaged("%s disagrees with its manifest", sealed.Describe())
 	}
 	return nil

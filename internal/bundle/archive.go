@@ -48,8 +48,10 @@ func openArchive(content io.ReaderAt, size int64) (*archive, error) {
 	limit := uint64(min(freeExpansion+mostExpansion*size, largestTotal))
 	room := limit
 	for _, file := range reader.File {
-		name, isFolder := strings.CutSuffix(file.Name, "/")
+		name, isFolder := strings.CutSuffix(strings.TrimPrefix(file.Name, "./"), "/")
 		switch {
+		case file.Name == "./" && file.UncompressedSize64 == 0:
+			continue
 		case !isPlainPath(name):
 			return nil, audit.Damaged("it holds the path %.100q, which no bundle has", file.Name)
 		case file.UncompressedSize64 > room:
@@ -113,6 +115,11 @@ func (a *archive) digest(name string) (snapshot.Digest, error) {
 
 // checkSums names each file that was changed, removed or added.
 func (a *archive) checkSums(ctx context.Context, report *audit.Report) error {
+	for _, name := range slices.Sorted(maps.Keys(a.files)) {
+		if a.files[sumsFile] == nil && strings.HasSuffix(name, "/"+sumsFile) {
+			return audit.Damaged("it holds %s, and a bundle has no folder on top; zip that folder's content", name)
+		}
+	}
 	sums, err := a.read(sumsFile)
 	if err != nil {
 		return err

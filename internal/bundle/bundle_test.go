@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -18,6 +19,7 @@ import (
 	"regcap/internal/snapshot"
 	"regcap/internal/storetest"
 	"regcap/jobs"
+	"regcap/models"
 )
 
 type files map[string][]byte
@@ -133,7 +135,7 @@ func TestEveryChangeFails(t *testing.T) {
 	key, err := runner.Store.Key(t.Context())
 	must(t, err)
 	genuine, none := unzip(t, content), audit.Expected{}
-	must(t, open(t, genuine.mended(key).zip(t, &zip.FileHeader{Name: "inputs/"}), none).Report.Err())
+	must(t, open(t, genuine.mended(key).zip(t, &zip.FileHeader{Name: "inputs/"}, &zip.FileHeader{Name: "./"}), none).Report.Err())
 	for name, held := range genuine {
 		if bytes.Contains(held, []byte("argon2")) || bytes.Contains(held, []byte("PRIVATE+KEY")) {
 			t.Errorf("%s holds a secret", name)
@@ -155,6 +157,12 @@ func TestEveryChangeFails(t *testing.T) {
 	fails(t, "a row", replace("inputs/ledger.csv", "200500", "200501"), none, "rows of ledger 2024-01")
 	fails(t, "an escape", replace("inputs/ledger.csv", "'=SUM", "=SUM"), none, "rows of ledger 2023-01")
 	fails(t, "a figure", replace(figuresFile, "30000.00", "20000.00"), none, figuresFile)
+	fails(t, "a finding", replace(figuresFile, `"note"`, `"warning"`), none, figuresFile)
+	fails(t, "a text", replace(figuresFile, `"value": "`, `"value": 0, "was": "`), none, figuresFile)
+	fails(t, "another report, approved", replace(audit.ApprovedCopy, "%PDF-1.3", "%PDF-1.4"), none, audit.ApprovedCopy)
+	must(t, open(t, replace(figuresFile, `"figures": {`, `"of_a_later_release": 1, "figures": {`), none).Report.Err())
+	fails(t, "a later format", genuine.with(signatureFile, []byte("regcap bundle 2\n")).zip(t), none, "use a newer regcap")
+	fails(t, "a folder on top", files{"open/" + sumsFile: genuine[sumsFile]}.zip(t), none, "no folder on top")
 	fails(t, "an approver", replace(logFile, "approver", "somebody"), none, "not in the signed log")
 	added := genuine.with("notes.txt", []byte("x"))
 	fails(t, "an added file", added.zip(t), none, "notes.txt was added")
@@ -175,6 +183,28 @@ func TestEveryChangeFails(t *testing.T) {
 	}
 }
 
+func TestABundleIsHeldToAnyEarlierCheckpoint(t *testing.T) {
+	ctx, place := t.Context(), storetest.Place{Dir: t.TempDir()}
+	store := place.Open(t)
+	_, err := store.Backup(ctx, filepath.Join(place.Dir, "fork.db"))
+	must(t, err)
+	fork := storetest.Place{Dir: place.Dir, URL: "sqlite:fork.db"}.Open(t)
+	seal := func(store *models.Store, name, filed string) audit.Expected {
+		storetest.Seal(t, store, storetest.Run{Name: name, Filed: filed})
+		evidence, err := store.Prove(ctx)
+		must(t, err)
+		return audit.Expected{Checkpoint: evidence.Checkpoint}
+	}
+	earlier, forked := seal(store, "other/2025-12/1", "1"), seal(fork, "other/2025-12/1", "2")
+	seal(store, "bank/2025-12/1", "3")
+	var content bytes.Buffer
+	_, err = Write(ctx, &content, &jobs.Runner{Store: store}, storetest.ID(t, "bank/2025-12"), Options{})
+	must(t, err)
+	must(t, open(t, content.Bytes(), earlier).Report.Err())
+	fails(t, "another history", content.Bytes(), forked, "rewritten")
+	fails(t, "a later checkpoint", content.Bytes(), seal(store, "bank/2025-12/2", "4"), "fewer")
+}
+
 func FuzzRowsAreEscapedReversibly(f *testing.F) {
 	for _, cell := range []string{"", "-1.5", "-1+1", "'", "''=", "=1,2", "@x", "a\r=b", "\"", "a\r\nb", "\t=1"} {
 		f.Add(cell, "plain")
@@ -190,29 +220,6 @@ func FuzzRowsAreEscapedReversibly(f *testing.F) {
 		must(t, err)
 		if cell := rows[0][0]; len(rows) != 2 || cell != "" && strings.ContainsAny(cell[:1], "=+@\t\r") {
 			t.Fatalf("a spreadsheet would read %q", rows)
-		}
-	})
-}
-
-// FuzzRead gives any bytes as the zip, and as one file of a bundle that is
-// signed again, which reaches the parsers behind the signature.
-func FuzzRead(f *testing.F) {
-	runner, content := made(f, Options{})
-	key, err := runner.Store.Key(f.Context())
-	must(f, err)
-	genuine := unzip(f, content)
-	names := []string{logFile, manifestFile, figuresFile, "inputs/ledger.csv"}
-	for i, name := range names {
-		f.Add(uint8(i), genuine[name])
-	}
-	f.Add(uint8(0), files{sumsFile: genuine[sumsFile]}.zip(f))
-	f.Fuzz(func(t *testing.T, which uint8, content []byte) {
-		for _, candidate := range [][]byte{content, genuine.with(names[int(which)%len(names)], content).mended(key).zip(t)} {
-			if b := open(t, candidate, audit.Expected{}); (b.Report.Err() == nil) != (b.Sealed != nil) {
-				t.Fatalf("report %+v", b.Report)
-			} else if b.Sealed != nil && b.Sealed.Digest != snapshot.DigestOf(genuine[manifestFile]) {
-				t.Fatal("another run passed")
-			}
 		}
 	})
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 
+	"golang.org/x/mod/sumdb/tlog"
+
 	"regcap/internal/audit"
 	"regcap/internal/snapshot"
 )
@@ -16,6 +18,7 @@ const (
 	signatureFile = "SHA256SUMS.sig"
 	readmeFile    = "README.txt"
 	logFile       = "log.json"
+	leavesFile    = "log.hashes"
 	keyFile       = "key.pub"
 	figuresFile   = "figures.json"
 	modelFile     = "model.toml"
@@ -80,7 +83,37 @@ func plainName(name string) string {
 	return plain.String()
 }
 
+// format goes up if a bundle gains a file, since an added file fails. Every
+// earlier format must still be read.
+const format = 1
+
+const formatLine = "regcap bundle %d\n"
+
 // signedText is what the key signs, and so every file that the sums list.
 func signedText(sums []byte) string {
-	return fmt.Sprintf("regcap bundle %d\n%s\n", audit.Format, snapshot.DigestOf(sums))
+	return fmt.Sprintf(formatLine+"%s\n", format, snapshot.DigestOf(sums))
+}
+
+func encodeLeaves(leaves audit.Leaves) string {
+	var text strings.Builder
+	for _, leaf := range leaves {
+		text.WriteString(leaf.String() + "\n")
+	}
+	return text.String()
+}
+
+// decodeLeaves returns those of the tree, or none.
+func decodeLeaves(content []byte, tree tlog.Tree) audit.Leaves {
+	var leaves audit.Leaves
+	for line := range strings.Lines(string(content)) {
+		leaf, err := tlog.ParseHash(strings.TrimSuffix(line, "\n"))
+		if err != nil {
+			return nil
+		}
+		leaves = append(leaves, leaf)
+	}
+	if int64(len(leaves)) != tree.N || leaves.TreeAt(tree.N) != tree {
+		return nil
+	}
+	return leaves
 }

@@ -6,17 +6,14 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
-	"maps"
 	"os"
-	"reflect"
-	"slices"
 
 	"golang.org/x/mod/sumdb/tlog"
 
 	"regcap/internal/audit"
-	"regcap/internal/console"
 	"regcap/internal/fault"
 	"regcap/internal/snapshot"
 )
@@ -40,7 +37,9 @@ type Bundle struct {
 // in the Report; the error is for a file that cannot be opened at all.
 func Open(ctx context.Context, path string, expected audit.Expected) (*Bundle, error) {
 	info, err := os.Stat(path)
-	if errors.Is(err, fs.ErrNotExist) || err == nil && !info.Mode().IsRegular() {
+	if err == nil && !info.Mode().IsRegular() {
+		return nil, fault.Fault{Place: fault.Place{File: path}, Cause: "a bundle is a zip file, and this is a folder or a stream", Remedy: "give the zip that 'regcap bundle' wrote"}
+	} else if errors.Is(err, fs.ErrNotExist) {
 		return nil, fault.Fault{Place: fault.Place{File: path}, Cause: "there is no such file", Remedy: "give the zip that 'regcap bundle' wrote"}
 	} else if err != nil {
 		return nil, err
@@ -99,6 +98,9 @@ func (b *Bundle) Blob(ctx context.Context, digest snapshot.Digest) ([]byte, erro
 // check follows the chain of trust: the key signs the log, the log names the
 // manifest, and the manifest names the content. The sums cover the rest.
 func (b *Bundle) check(ctx context.Context, expected audit.Expected) error {
+	if err := b.checkFormat(); err != nil {
+		return err
+	}
 	if err := b.archive.checkSums(ctx, &b.Report); err != nil || len(b.Report.Damage) > 0 {
 		return err
 	}
@@ -118,8 +120,10 @@ func (b *Bundle) check(ctx context.Context, expected audit.Expected) error {
 		}
 	}
 	b.checkFiles()
-	if err := b.Report.Absorb(b.checkFigures()); err != nil {
-		return err
+	for _, check := range []func() error{b.checkFigures, b.checkApprovedCopy} {
+		if err := b.Report.Absorb(check()); err != nil {
+			return err
+		}
 	}
 	return b.Sealed.Matches(b.Status.Sealed)
 }
@@ -159,33 +163,39 @@ func (b *Bundle) checkLog(expected audit.Expected) error {
 	if _, err := keys.Open(evidence.Checkpoint); err != nil {
 		return audit.Damaged("%s: %v", logFile, err)
 	}
-	if expected.Checkpoint != "" {
-		b.checkKept(expected.Checkpoint, keys, tree, evidence)
+	if b.Status, err = audit.StatusOf(steps); err != nil {
+		return err
 	}
-	b.Status, err = audit.StatusOf(steps)
-	return err
+	return b.checkHistory(tree, keys, expected.Checkpoint)
 }
 
-// checkKept can compare a checkpoint of the bundle's own size, or one that ends
-// at a record of the bundle, as an approver's receipt does.
-func (b *Bundle) checkKept(kept audit.Checkpoint, keys audit.Keys, tree tlog.Tree, evidence audit.Evidence) {
-	earlier, err := keys.Open(kept)
+// checkHistory holds the hashes of all the log's records to the bundle's
+// checkpoint, and to any that the verifier kept.
+func (b *Bundle) checkHistory(tree tlog.Tree, keys audit.Keys, kept audit.Checkpoint) error {
+	content, err := b.archive.read(leavesFile)
 	if err != nil {
-		b.Report.Found("the kept checkpoint: %v", err)
-		return
+		return err
 	}
-	hash := tree.Hash
-	if earlier.N != tree.N {
-		at := slices.IndexFunc(evidence.Records, func(p audit.Proved) bool { return p.Index == earlier.N-1 })
-		if at < 0 {
-			b.Report.Caution("the kept checkpoint has the same log and key, but its %d records can be compared only with the store, not with this bundle", earlier.N)
-			return
+	leaves := decodeLeaves(content, tree)
+	if leaves == nil {
+		return audit.Damaged("%s does not have the hashes of the signed log", leavesFile)
+	}
+	if kept != "" {
+		if err := keys.Hold(kept, tree.N, leaves.TreeAt); err != nil {
+			b.Report.Found("the kept checkpoint: %v", err)
 		}
-		hash = evidence.Records[at].TreeThrough(tree)
 	}
-	if hash != earlier.Hash {
-		b.Report.Found("the first %d records are not those of the kept checkpoint: the history was rewritten", earlier.N)
+	return nil
+}
+
+// checkFormat comes first, so that what is only new is not taken for damage.
+func (b *Bundle) checkFormat() error {
+	signature, _ := b.archive.read(signatureFile) // checkSignature names what is wrong with it
+	var claimed int
+	if _, err := fmt.Sscanf(string(signature), formatLine, &claimed); err == nil && claimed > format {
+		return audit.Damaged("%s gives the format %d, and this release reads up to %d; use a newer regcap", signatureFile, claimed, format)
 	}
+	return nil
 }
 
 func (b *Bundle) checkSignature() error {
@@ -251,55 +261,6 @@ func (b *Bundle) readSet(ctx context.Context, set snapshot.Set) error {
 	}
 	if _, err := rows.ReadByte(); !errors.Is(err, io.EOF) {
 		return audit.Damaged("%s has more rows than were sealed", name)
-	}
-	return nil
-}
-
-// checkFiles holds the files to the manifest, so that even someone with the key
-// cannot put another report or model beside a genuine approval.
-func (b *Bundle) checkFiles() {
-	unexplained := maps.Clone(b.archive.sums)
-	want := append(blobFiles(b.Sealed), snapshot.File{Name: keyFile, Digest: snapshot.DigestOf([]byte(b.Report.Key + "\n"))})
-	for _, file := range textFiles(b.Sealed) {
-		want = append(want, snapshot.File{Name: file.name, Digest: snapshot.DigestOf([]byte(file.content))})
-	}
-	if unexplained[engineFile] != "" {
-		want = append(want, snapshot.File{Name: engineFile, Digest: b.Sealed.Manifest.Engine.Executable})
-	}
-	for _, file := range want {
-		if digest, listed := b.archive.sums[file.Name]; !listed {
-			b.Report.Found("%s is missing", file.Name)
-		} else if digest != file.Digest {
-			b.Report.Found("%s is not the file that was sealed", file.Name)
-		}
-		delete(unexplained, file.Name)
-	}
-	for _, set := range b.Sealed.Snapshot.Inputs.Sets {
-		delete(unexplained, setFile(set))
-	}
-	for _, name := range slices.Sorted(maps.Keys(unexplained)) {
-		if name != readmeFile && name != logFile && name != figuresFile && (name != audit.ApprovedCopy || !b.Status.State.Stands()) {
-			b.Report.Found("%s was added: it is no part of this run", name)
-		}
-	}
-}
-
-// checkFigures leaves phrases aside, since a later release may word them anew.
-func (b *Bundle) checkFigures() error {
-	content, err := b.archive.read(figuresFile)
-	if err != nil {
-		return err
-	}
-	var shown console.Document
-	if err := json.Unmarshal(content, &shown); err != nil {
-		return unreadable(figuresFile, err)
-	}
-	sealed := figuresOf(b.Sealed)
-	same := maps.EqualFunc(sealed.Figures, shown.Figures, func(a, b console.Figure) bool {
-		return bytes.HasPrefix(a.Value, []byte(`"`)) || reflect.DeepEqual(a, b)
-	})
-	if !same || len(shown.Findings) != len(sealed.Findings) {
-		return audit.Damaged("%s does not have the figures that were sealed", figuresFile)
 	}
 	return nil
 }

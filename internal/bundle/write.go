@@ -59,8 +59,13 @@ func Write(ctx context.Context, out io.Writer, from *jobs.Runner, id audit.RunID
 	if _, err := key.Public.Open(string(evidence.Checkpoint)); err != nil {
 		return "", errors.New("the key was rotated while the bundle was made")
 	}
+	leaves, err := leavesOf(ctx, from, evidence.Checkpoint)
+	if err != nil {
+		return "", err
+	}
 	w := newWriter(out, sealed.Manifest.SealedAt)
 	w.addPages(sealed, status, key.Public, evidence)
+	w.addText(leavesFile, encodeLeaves(leaves))
 	w.addSealed(ctx, sealed)
 	if status.State.Stands() {
 		w.addBytes(audit.ApprovedCopy, func() ([]byte, error) { return from.ApprovedCopy(ctx, sealed, status) })
@@ -71,6 +76,18 @@ func Write(ctx context.Context, out io.Writer, from *jobs.Runner, id audit.RunID
 		})
 	}
 	return key.Public, w.finish(key)
+}
+
+func leavesOf(ctx context.Context, from *jobs.Runner, checkpoint audit.Checkpoint) (audit.Leaves, error) {
+	_, tree, err := checkpoint.Claim()
+	if err != nil {
+		return nil, err
+	}
+	leaves, err := from.Store.Leaves(ctx, tree.N)
+	if err == nil && leaves.TreeAt(tree.N) != tree {
+		return nil, audit.Damaged("the log's tree does not follow from its records' hashes; see 'regcap verify'")
+	}
+	return leaves, err
 }
 
 // writer does nothing more after its first error.
@@ -129,13 +146,11 @@ func (w *writer) addPages(sealed *audit.Sealed, status *audit.Status, key audit.
 			Engine   snapshot.Engine
 		}{sealed.Manifest.Run, status.State, sealed.Digest, key.Fingerprint(), sealed.Manifest.Engine})
 	})
-	w.add(figuresFile, func(file io.Writer) error { return console.WriteJSON(file, figuresOf(sealed)) })
+	w.add(figuresFile, func(file io.Writer) error {
+		return console.WriteJSON(file, console.NewDocument(sealed.Manifest.Run.String(), sealed.Results, wording.English()))
+	})
 	w.add(logFile, func(file io.Writer) error { return console.WriteJSON(file, evidence) })
 	w.addText(keyFile, string(key)+"\n")
-}
-
-func figuresOf(sealed *audit.Sealed) console.Document {
-	return console.NewDocument(sealed.Manifest.Run.String(), sealed.Results, wording.English())
 }
 
 func (w *writer) addSealed(ctx context.Context, sealed *audit.Sealed) {

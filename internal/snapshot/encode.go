@@ -24,7 +24,7 @@ func (in Inputs) Digest() Digest { return DigestOf(in.Encode()) }
 
 // DecodeInputs reads what Encode wrote.
 func DecodeInputs(content []byte) (Inputs, error) {
-	in, err := decode[Inputs](content)
+	in, err := decodeStrictly(content)
 	if err == nil {
 		err = checkDigests((&Snapshot{Inputs: in}).Digests())
 	}
@@ -40,9 +40,11 @@ func (c Context) Encode() ([]byte, error) {
 	return json.Marshal(c)
 }
 
-// DecodeContext reads what Encode wrote.
+// DecodeContext reads what Encode wrote. It passes over keys that it does not
+// know, since a context is only shown.
 func DecodeContext(content []byte) (Context, error) {
-	c, err := decode[Context](content)
+	var c Context
+	err := json.Unmarshal(content, &c)
 	if err == nil {
 		err = checkDigests((&Snapshot{Context: c}).Digests())
 	}
@@ -52,7 +54,7 @@ func DecodeContext(content []byte) (Context, error) {
 	return c, nil
 }
 
-func decode[T Inputs | Context](content []byte) (part T, err error) {
+func decodeStrictly(content []byte) (part Inputs, err error) {
 	decoder := json.NewDecoder(bytes.NewReader(content))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&part); err != nil {

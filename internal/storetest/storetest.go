@@ -5,6 +5,7 @@ package storetest
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"testing"
 	"time"
 
@@ -108,6 +109,22 @@ func Record(t testing.TB, store *models.Store, run Run) audit.Record {
 func Seal(t testing.TB, store *models.Store, run Run) audit.Entry {
 	t.Helper()
 	return Append(t, store, Record(t, store, run))
+}
+
+// SealMany fills the log and the index for a benchmark, a hundred months for each entity.
+func SealMany(t testing.TB, store *models.Store, runs int) {
+	t.Helper()
+	record := Record(t, store, Run{Name: "bank/2025-12/1", Filed: "72000.00"})
+	err := store.Update(t.Context(), func(tx *models.Tx) (err error) {
+		for i := 0; i < runs && err == nil; i++ {
+			record.Run = audit.RunID{Entity: fmt.Sprint("bank", i/100), Period: calendar.MonthOf(2020, 1) + calendar.Month(i%100), Number: 1}
+			_, err = tx.Append(t.Context(), record)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
 }
 
 // Append adds a record to the log.
