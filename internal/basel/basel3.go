@@ -5,7 +5,6 @@ import (
 
 	"regcap/internal/calendar"
 	"regcap/internal/exact"
-	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/rules"
 )
@@ -105,8 +104,6 @@ func (w *Worksheet) multiplier(rule rules.Basel3, small bool, bic, lc term) (ter
 		f.Formula = figure.Say("basel.formula.ilm_small")
 	case w.Results.Value(lc.id).IsNull():
 		f.Formula = figure.Say("basel.formula.ilm_no_history", figure.Count(rule.LeastLossYears))
-	case lc.Sign() < 0:
-		return term{}, fault.AtKey("data.losses", "the net losses of the loss component are below zero", "check the signs of amounts and recoveries")
 	default:
 		value, err := lossMultiplier(lc.Div(bic.Number).Round(2*ilmPlaces), rule.ILMExponent)
 		if err != nil {

@@ -62,10 +62,27 @@ func NewLosses(postings []dataset.LossPosting) *Losses {
 
 // Findings are what is amiss with the events.
 func (l *Losses) Findings() []figure.Finding {
-	if l.partlyFlagged == 0 {
-		return nil
+	var findings []figure.Finding
+	if l.partlyFlagged > 0 {
+		findings = append(findings, figure.Warning("event-partly-flagged", figure.Say("basel.partly_flagged", figure.Count(l.partlyFlagged))))
 	}
-	return []figure.Finding{figure.Warning("event-partly-flagged", figure.Say("basel.partly_flagged", figure.Count(l.partlyFlagged)))}
+	var gross, direct, insurance decimal.Decimal
+	for i := range l.postings {
+		p := &l.postings[i]
+		gross, direct, insurance = gross.Add(p.Gross), direct.Add(p.Recovery), insurance.Add(p.Insurance)
+	}
+	// No such event would reach the threshold, and the loss multiplier would fall to its least.
+	if gross.IsNegative() {
+		findings = append(findings, figure.Blocking("sign-reversed", figure.Say("basel.losses_reversed")))
+	}
+	if direct.IsNegative() || insurance.IsNegative() {
+		findings = append(findings, figure.Warning("sign-reversed", figure.Say("basel.recoveries_reversed")))
+	}
+	return findings
+}
+
+func (l *Losses) anyIn(year books.Year) bool {
+	return slices.ContainsFunc(l.postings, func(p dataset.LossPosting) bool { return year.Holds(p.Date) })
 }
 
 func (l *Losses) bookedIn(year books.Year) decimal.Decimal {

@@ -76,6 +76,9 @@ func (w *Worksheet) lossComponent(b Basel3, counts bool) (term, []figure.Block, 
 	kept := make([]term, len(years))
 	for i, year := range years {
 		kept[i] = w.yearLosses(b, year, "basel3.losses."+YearID(i), totals[i], threshold)
+		if counts && !short && !b.Losses.anyIn(year) {
+			w.Results.Find(figure.Note("year-without-losses", figure.Say("basel.year_without_losses", year.Name())))
+		}
 	}
 	w.findExclusions(totals, b.Approval)
 	blocks := []figure.Block{w.or1(b, years, threshold, totals).Block()}

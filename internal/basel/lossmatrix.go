@@ -106,18 +106,42 @@ func (l *Losses) ShowYearToDate(results *figure.Results, from, to calendar.Date,
 	for _, eventType := range types {
 		overTypes = overTypes.Add(m.at(all, eventType).booked())
 	}
-	rows := []figure.Selector{{Set: string(dataset.Losses), From: from, To: to}}
-	formula := figure.Say("basel.formula.c17")
-	shown := figure.List(
-		results.Add(figure.Figure{ID: "year_to_date.events", Label: figure.Say("basel.c17.events"), Value: figure.Count(whole.newEvents), Formula: formula, Rows: rows}),
-		results.Add(figure.Figure{ID: "year_to_date.gross", Label: figure.Say("basel.c17.gross"), Value: figure.ExactMoney(whole.gross, places), Formula: formula, Rows: rows}),
-		results.Add(figure.Figure{ID: "year_to_date.adjustments", Label: figure.Say("basel.c17.adjusted"), Value: figure.ExactMoney(whole.adjusted, places), Formula: formula, Rows: rows}),
-	)
+	shown := figure.List(l.addTotals(results, whole, from, to, places)...)
 	results.Show("year_to_date", figure.Say("basel.c17.section"), figure.Paragraph(figure.Say("basel.c17.about")), shown, table.Block())
 	return []CrossTotal{
 		{Name: figure.Say("basel.check.c17_lines"), Parts: overLines, Total: whole.booked()},
 		{Name: figure.Say("basel.check.c17_types"), Parts: overTypes, Total: whole.booked()},
 	}
+}
+
+// addTotals starts from all the postings of those days, so that the source rows
+// add up to a figure. It returns the ids to show.
+func (l *Losses) addTotals(results *figure.Results, whole *cell, from, to calendar.Date, places int32) []string {
+	add := func(name string, label, formula figure.Value, amount decimal.Decimal, f figure.Figure) string {
+		f.ID, f.Label, f.Formula, f.Value = "year_to_date."+name, label, formula, figure.ExactMoney(amount, places)
+		return results.Add(f)
+	}
+	var posted decimal.Decimal
+	for i := range l.postings {
+		if p := &l.postings[i]; from <= p.Date && p.Date <= to {
+			posted = posted.Add(p.Gross)
+		}
+	}
+	earlier := []string{}
+	for _, e := range l.events {
+		if e.postings[0].Date < from && len(e.between(from, to)) > 0 {
+			earlier = append(earlier, e.postings[0].Event)
+		}
+	}
+	rows := figure.Selector{Set: string(dataset.Losses), From: from, To: to, Add: []string{"amount"}}
+	formula := figure.Say("basel.formula.c17")
+	postedID := add("booked", figure.Say("basel.c17.booked"), figure.Say("books.formula.postings"), posted, figure.Figure{Rows: []figure.Selector{rows}})
+	leftOutID := add("left_out", figure.Say("basel.losses_left_out"), figure.Say("basel.formula.c17_left_out"), posted.Sub(whole.gross).Sub(whole.adjusted), figure.Figure{})
+	rows.Where = []figure.Match{{Column: "event", Values: earlier}}
+	adjustedID := add("adjustments", figure.Say("basel.c17.adjusted"), formula, whole.adjusted, figure.Figure{Rows: []figure.Selector{rows}})
+	grossID := add("gross", figure.Say("basel.c17.gross"), figure.Say("basel.formula.c17_gross"), whole.gross, figure.Figure{Inputs: []string{postedID, leftOutID, adjustedID}})
+	eventsID := results.Add(figure.Figure{ID: "year_to_date.events", Label: figure.Say("basel.c17.events"), Value: figure.Count(whole.newEvents), Formula: formula, Inputs: []string{grossID}})
+	return []string{eventsID, grossID, adjustedID}
 }
 
 // booked is all that the cell's postings came to, net of recoveries.

@@ -1,6 +1,8 @@
 package books
 
 import (
+	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -23,8 +25,12 @@ var GrossIncome = Weights{
 // Item is the total of one item alone.
 func Item(name string) Weights { return Weights{name: 1} }
 
-// expenses grow with a debit.
-var expenses = []string{"interest_expense", "fee_expense", "outsourcing_fees", "other_operating_expense"}
+// Incomes grow with a credit and expenses with a debit. The other items are
+// net results, which may have either sign.
+var (
+	incomes  = []string{"interest_income", "dividend_income", "fee_income", "other_operating_income"}
+	expenses = []string{"interest_expense", "fee_expense", "outsourcing_fees", "other_operating_expense"}
+)
 
 // mapping is where an account goes. An unmapped account has no item.
 type mapping struct {
@@ -92,19 +98,38 @@ func readChart(in dataset.Inputs) (chart, error) {
 	return c, faults.Err()
 }
 
-// lookUp prefers the account's own row, then its being an item's name, then
-// the longest prefix.
+// groupedCode is what 4190 becomes when a whole sheet is formatted in thousands.
+var groupedCode = regexp.MustCompile(`^[1-9]\d{0,2}([,. ']\d{3})+$`)
+
+// lookUp reads a grouped code as its digits where the chart knows those better,
+// or it would miss its own row and fall under that of 4*.
 func (c chart) lookUp(account string) mapping {
+	to, digits := c.match(account)
+	if groupedCode.MatchString(account) {
+		if plain, more := c.match(digitsOf(account)); more > digits {
+			return plain
+		}
+	}
+	return to
+}
+
+// match prefers the account's own row, then its being an item's name, then
+// the longest prefix. It ranks a prefix by its digits.
+func (c chart) match(account string) (to mapping, rank int) {
 	if to, found := c.whole[account]; found {
-		return to
+		return to, math.MaxInt
 	}
 	if slices.Contains(dataset.LedgerItems, account) || slices.Contains(dataset.BalanceItems, account) {
-		return mapping{item: account, sign: 1}
+		return mapping{item: account, sign: 1}, math.MaxInt
 	}
 	for n := len(account); n >= 0; n-- {
 		if to, found := c.prefixes[account[:n]]; found {
-			return to
+			return to, len(digitsOf(account[:n]))
 		}
 	}
-	return mapping{sign: 1}
+	return mapping{sign: 1}, -1
+}
+
+func digitsOf(code string) string {
+	return strings.Join(strings.FieldsFunc(code, func(r rune) bool { return r < '0' || r > '9' }), "")
 }

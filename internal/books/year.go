@@ -46,6 +46,9 @@ func InBusiness(years []Year, since calendar.Date) []Year {
 // First is the year's first month.
 func (y Year) First() calendar.Month { return y.Last - monthsInYear + 1 }
 
+// opened is the first month in business.
+func (y Year) opened() calendar.Month { return y.First() + calendar.Month(y.Idle) }
+
 // Holds reports whether a day lies in the year.
 func (y Year) Holds(day calendar.Date) bool { return y.First().First() <= day && day <= y.Last.Last() }
 

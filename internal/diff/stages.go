@@ -136,17 +136,33 @@ func pairSets(ctx context.Context, from, to *snapshot.Snapshot) []pair {
 		}
 	}
 	slices.SortFunc(pairs, func(a, b pair) int { return strings.Compare(a.name, b.name) })
-	for _, frozen := range []*snapshot.Snapshot{from, to} {
-		// A query's window moves on, and the months that it leaves were not deleted.
-		needs, _ := engine.NeedsOf(ctx, frozen) // with no window known, every month is compared
-		for _, need := range needs {
-			i := slices.IndexFunc(pairs, func(p pair) bool { return p.name == need.Name })
-			if own := setOf(frozen, need.Name); i >= 0 && need.From != 0 && len(own.Chunks) > 0 && from.Inputs.Period != to.Inputs.Period {
-				pairs[i].first = max(pairs[i].first, min(need.From.Month(), own.Chunks[0].Month))
-			}
+	// A query's window moves with the period and the model, and the months that
+	// it leaves or reaches were not deleted or posted late.
+	oldStarts, newStarts := windowStarts(ctx, from), windowStarts(ctx, to)
+	for i, p := range pairs {
+		if was, is := oldStarts[p.name], newStarts[p.name]; was != is {
+			pairs[i].first = max(firstPulled(p.old, was), firstPulled(p.new, is))
 		}
 	}
 	return pairs
+}
+
+// windowStarts gives the first day that each data set was needed from.
+func windowStarts(ctx context.Context, frozen *snapshot.Snapshot) map[string]calendar.Date {
+	starts := map[string]calendar.Date{}
+	needs, _ := engine.NeedsOf(ctx, frozen) // with no window known, every month is compared
+	for _, need := range needs {
+		starts[need.Name] = need.From
+	}
+	return starts
+}
+
+// firstPulled allows for a source that reaches further back than was needed.
+func firstPulled(set snapshot.Set, start calendar.Date) calendar.Month {
+	if start == 0 || len(set.Chunks) == 0 {
+		return 0
+	}
+	return min(start.Month(), set.Chunks[0].Month)
 }
 
 func setOf(frozen *snapshot.Snapshot, name string) snapshot.Set {

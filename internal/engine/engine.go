@@ -31,6 +31,7 @@ type job struct {
 	rules  *rules.Set
 	needs  []dataset.Need
 	inputs dataset.Inputs
+	sets   []snapshot.Set
 }
 
 func open(ctx context.Context, frozen *snapshot.Snapshot) (job, error) {
@@ -38,7 +39,7 @@ func open(ctx context.Context, frozen *snapshot.Snapshot) (job, error) {
 	if err != nil {
 		return job{}, err
 	}
-	j := job{model: model, inputs: dataset.Inputs{
+	j := job{model: model, sets: frozen.Inputs.Sets, inputs: dataset.Inputs{
 		Period: frozen.Inputs.Period, Currency: model.Currency, Seed: model.Seed, Sets: frozen.Datasets(ctx),
 	}}
 	if model.Oprisk != nil {
@@ -77,7 +78,7 @@ func Check(ctx context.Context, frozen *snapshot.Snapshot) ([]figure.Finding, er
 	} else {
 		findings, err = oprisk.Check(ctx, j.bank(Options{}))
 	}
-	return append(findings, j.unusedData()...), j.model.Locate(err)
+	return append(findings, j.dataFindings()...), j.model.Locate(err)
 }
 
 // Compute does every calculation that the snapshot's model asks for.
@@ -95,6 +96,6 @@ func Compute(ctx context.Context, frozen *snapshot.Snapshot, options Options) (*
 	if err != nil {
 		return nil, j.model.Locate(err)
 	}
-	results.Find(j.unusedData()...)
+	results.Find(j.dataFindings()...)
 	return results, nil
 }

@@ -76,12 +76,32 @@ func (j job) checkFrozen() error {
 	return nil
 }
 
-func (j job) unusedData() []figure.Finding {
+// dataFindings name the data sets that nothing read, and the doubts about the others.
+func (j job) dataFindings() []figure.Finding {
 	var findings []figure.Finding
 	for _, name := range slices.Sorted(maps.Keys(j.model.Data)) {
-		if j.inputs.Set(name) == nil {
-			findings = append(findings, figure.Note("data-not-used", figure.Say("engine.data_not_used", figure.Text("data."+name))))
+		key := figure.Text("data." + name)
+		i := slices.IndexFunc(j.sets, func(set snapshot.Set) bool { return set.Name == name })
+		if i < 0 {
+			findings = append(findings, figure.Note("data-not-used", figure.Say("engine.data_not_used", key)))
+			continue
+		}
+		for _, doubt := range j.sets[i].Doubts {
+			findings = append(findings, figure.Warning(string(doubt.About), j.word(doubt, key)))
 		}
 	}
 	return findings
+}
+
+func (j job) word(doubt snapshot.Doubt, key figure.Value) figure.Value {
+	text := figure.Text(doubt.Text)
+	switch doubt.About {
+	case snapshot.OtherCurrency:
+		return figure.Say("engine.other_currency", key, text, figure.Text(j.model.Currency))
+	case snapshot.StatedScale:
+		return figure.Say("engine.stated_scale", key, text)
+	case snapshot.UnreadSide:
+		return figure.Say("engine.unread_side", key, text)
+	}
+	return figure.Say("engine.unread_column", key, text)
 }

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/text/currency"
-
 	"regcap/internal/adjust"
 	"regcap/internal/ama"
 	"regcap/internal/fault"
@@ -122,14 +120,19 @@ func (m *Model) Zone() (*time.Location, error) {
 	return zone, nil
 }
 
-// MinorUnit is the number of decimal places in the entity's currency.
+// MinorUnit is the number of decimal places in the entity's currency, by ISO
+// 4217. The tables of x/text follow daily use instead, and drop the cents of
+// the Colombian peso among others.
 func (m *Model) MinorUnit() int32 {
-	unit, err := currency.ParseISO(m.Currency)
-	if err != nil {
-		return 2 // a code newer than the library's table
+	switch m.Currency {
+	case "BIF", "CLP", "DJF", "GNF", "ISK", "JPY", "KMF", "KRW", "PYG", "RWF", "UGX", "UYI", "VND", "VUV", "XAF", "XOF", "XPF":
+		return 0
+	case "BHD", "IQD", "JOD", "KWD", "LYD", "OMR", "TND":
+		return 3
+	case "CLF", "UYW":
+		return 4
 	}
-	places, _ := currency.Standard.Rounding(unit)
-	return int32(places)
+	return 2
 }
 
 func (m *Model) check() error {

@@ -111,6 +111,7 @@ func (c *calculation) readBooks(ctx context.Context) error {
 	}
 	if c.Inputs.Set(string(dataset.Losses)) != nil {
 		c.losses = basel.NewLosses(postings)
+		c.results.Find(c.losses.Findings()...)
 	}
 	if c.Config.usesLedger() {
 		if c.ledger, err = books.ReadLedger(ctx, c.Inputs, firstMonth(last)); err == nil {

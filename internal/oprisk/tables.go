@@ -25,7 +25,6 @@ func (c *calculation) supervisoryTables() {
 	}
 	totals := c.crossTotals()
 	if c.losses != nil {
-		c.results.Find(c.losses.Findings()...)
 		from := c.Config.financialYearEnd(c.Inputs.Period-1) + 1
 		totals = append(totals, c.losses.ShowYearToDate(c.results, from.First(), c.Inputs.Period.Last(), c.Places)...)
 	}

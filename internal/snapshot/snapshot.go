@@ -63,7 +63,27 @@ type Set struct {
 	Kind    dataset.Kind `json:"kind"`
 	Columns []string     `json:"columns"`
 	Chunks  []Chunk      `json:"chunks"`
+	Doubts  []Doubt      `json:"doubts,omitempty"`
 }
+
+// Doubt is a sign in a source that its rows do not mean what they were read
+// as. It is an input, because it leads to a finding.
+type Doubt struct {
+	About Subject `json:"about"`
+	// Text is the source's own sign, word or header.
+	Text string `json:"text"`
+}
+
+// Subject is a kind of doubt, and the code of its finding.
+type Subject string
+
+// The kinds of doubt.
+const (
+	OtherCurrency Subject = "other-currency"
+	StatedScale   Subject = "stated-scale"
+	UnreadColumn  Subject = "unread-column"
+	UnreadSide    Subject = "unread-side"
+)
 
 // Chunk is a blob of one month's rows, or of undated ones, as CSV with no
 // header. A month of more than 4 MiB goes on in further chunks.

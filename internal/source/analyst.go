@@ -151,7 +151,7 @@ func (t *Table) describe(sample []table.Row) bool {
 	return len(t.NumberColumns)+len(t.DateColumns) > 0
 }
 
-func namesDate(heading string) bool { return names.NewHeader(heading).Names("date") != names.Unlike }
+func namesDate(heading string) bool { return names.NewHeader(heading).Names("date") >= names.Loose }
 
 // lacksHeader reports whether the first row has values wherever the second has.
 func lacksHeader(rows []table.Row) bool {

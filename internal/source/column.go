@@ -29,6 +29,10 @@ type column struct {
 	seen          seen
 	// sign is the first currency sign met beside a number.
 	sign string
+	// rowSign stands beside this row's number, and headerSign in the header.
+	rowSign, headerSign string
+	// compared is the sign and the currency that were last set side by side.
+	compared [2]string
 	// shift is the scale as a power of ten, and factor any other scale.
 	shift  int
 	factor *decimal.Decimal
@@ -45,7 +49,7 @@ type column struct {
 }
 
 // seen is what a column's cells needed beyond their convention.
-type seen struct{ percent, shortYear, noDay, zoned, serial, floated bool }
+type seen struct{ percent, shortYear, noDay, zoned, serial, floated, negative bool }
 
 const mostKnown = 1 << 14
 
@@ -63,6 +67,7 @@ func (s *sheet) newColumn(f field) *column {
 		marks:    newConvention(decimalMarks[s.spec.Decimal]),
 		orders:   newConvention(cmp.Or(s.dates.Format.Order, cell.AnyOrder)),
 	}
+	_, c.headerSign = cell.CutCurrency(c.heading)
 	// An undated row of a series could not be put in its place.
 	c.Required = c.Required || s.schema.KeepsOrder && c.Type == dataset.TypeDate
 	if scale := s.spec.Scale; scale != nil && f.Type == dataset.TypeScaled {
@@ -157,7 +162,7 @@ func (s *sheet) writeNumber(c *column, value table.Cell) {
 			return
 		}
 	}
-	if number.Currency != "" && !s.acceptSign(c, value.Text, number.Currency) {
+	if c.rowSign = number.Currency; number.Currency != "" && !s.acceptSign(c, value.Text, number.Currency) {
 		return
 	}
 	shift, factor := c.shift, c.factor
@@ -197,8 +202,7 @@ func (s *sheet) acceptSign(c *column, text, sign string) bool {
 	if c.sign == "" {
 		c.sign = strings.Clone(sign)
 	}
-	dollars := strings.Contains(sign+c.sign, "$") && (sign == "$" || c.sign == "$") && !strings.Contains("EUR GBP", sign) && !strings.Contains("EUR GBP", c.sign)
-	if sign == c.sign || dollars || s.code != nil {
+	if s.code != nil || cell.MayMean(sign, c.sign) || cell.MayMean(c.sign, sign) {
 		return true
 	}
 	s.refuseCell(c, text, "the column has amounts in both "+c.sign+" and "+sign, "give each row's currency in a column of its own, or convert them")

@@ -211,9 +211,4 @@ func (s *sheet) noteConventions() {
 	note(func(c *column) bool { return c.seen.serial }, func(v value) value { return figure.Say("source.serial", v) })
 	note(func(c *column) bool { return c.seen.floated }, func(v value) value { return figure.Say("source.floated", v) })
 	note(func(c *column) bool { return c.seen.zoned }, func(v value) value { return figure.Say("source.zoned", v, figure.Text(s.zone.String())) })
-	for _, c := range s.columns {
-		if c.sign != "" && c.sign != s.currency && s.currency != "" && s.code == nil {
-			s.note(figure.Say("source.sign", figure.Text(c.heading), figure.Text(c.sign), figure.Text(s.currency)))
-		}
-	}
 }

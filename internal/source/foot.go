@@ -35,7 +35,7 @@ func (s *sheet) setAside(row table.Row) bool {
 		return s.isData()
 	}
 	switch {
-	case !s.queried && label != "" && sameCells(row, s.header):
+	case !s.queried && label != "" && sameCells(row, s.header), !s.queried && isRule(row):
 		return true
 	case starts && undated:
 		s.checkTotal(row)
@@ -58,6 +58,13 @@ func (s *sheet) setAside(row table.Row) bool {
 		s.ifLast = []fault.Fault{{Place: fault.Place{File: s.name, Row: s.row}, Cause: "the last row is the sum of the rows above it", Remedy: "remove it if it is a total, or move it up if it is not"}}
 	}
 	return false
+}
+
+// isRule spots a line drawn in dashes, as under the header of a query's printout.
+func isRule(row table.Row) bool {
+	drawn := func(c table.Cell) bool { return len(c.Text) >= len("---") }
+	other := func(c table.Cell) bool { return strings.Trim(c.Text, "-=_+: ") != "" }
+	return len(row.Cells) > 1 && !slices.ContainsFunc(row.Cells, other) && slices.ContainsFunc(row.Cells, drawn)
 }
 
 func (s *sheet) isData() bool {

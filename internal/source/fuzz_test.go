@@ -14,13 +14,12 @@ import (
 
 // readOrRefuse wants any content to be frozen in canonical form, which
 // pullLast checks, or blamed on the file. A panic fails by itself.
-func readOrRefuse(t *testing.T, content string, kind uint8) {
+func readOrRefuse(t *testing.T, dir, content string, kind uint8) {
 	schema := dataset.Schemas[int(kind)%len(dataset.Schemas)]
 	spec := Spec{File: "in.csv"}
 	if schema.Kind == dataset.Triangle {
 		spec.Amounts = cumulative
 	}
-	dir := t.TempDir()
 	writeFile(t, dir, spec.File, content)
 	_, err := pullLast(t, requestFor(dir, schema.Kind, spec))
 	wantNoFailure(t, err)
@@ -51,7 +50,8 @@ func FuzzText(f *testing.F) {
 	}
 	f.Add(cleanLedger+"Total,,1080003\n", uint8(0))
 	f.Add("\xff\xfes\x00e\x00p\x00=\x00;\x00\n\x00", uint8(0))
-	f.Fuzz(readOrRefuse)
+	dir := f.TempDir() // a folder for each input would cost more than reading it
+	f.Fuzz(func(t *testing.T, content string, kind uint8) { readOrRefuse(t, dir, content, kind) })
 }
 
 // FuzzSheet varies a sheet's XML inside a sound archive, which a fuzzer would
@@ -71,6 +71,7 @@ func FuzzSheet(f *testing.F) {
 	b.must(err)
 	f.Add(seed)
 	f.Add([]byte(`<a><row><c t="inlineStr"><is><r><t>date</t></r></is></c><c t="b"><f>1</f><v>1</v></c></row></a>`))
+	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, sheet []byte) {
 		var buffer bytes.Buffer
 		archive := zip.NewWriter(&buffer)
@@ -82,6 +83,6 @@ func FuzzSheet(f *testing.F) {
 		part, _ := archive.CreateHeader(&zip.FileHeader{Name: sheetPart})
 		_, _ = part.Write(sheet)
 		_ = archive.Close()
-		readOrRefuse(t, buffer.String(), 0)
+		readOrRefuse(t, dir, buffer.String(), 0)
 	})
 }

@@ -121,7 +121,7 @@ func likelyHeader(sample []table.Row) int {
 // header as its title. A title has a phrase or a digit, and names no amount.
 func isTitle(row table.Row) bool {
 	return slices.ContainsFunc(row.Cells, func(c table.Cell) bool {
-		return names.NewHeader(c.Text).Names("amount") == names.Unlike && (strings.ContainsAny(c.Text, " :") || strings.ContainsFunc(c.Text, unicode.IsDigit))
+		return names.NewHeader(c.Text).Names("amount") < names.Loose && (strings.ContainsAny(c.Text, " :") || strings.ContainsFunc(c.Text, unicode.IsDigit))
 	})
 }
 
@@ -172,9 +172,9 @@ func (r *reading) layoutOf(header table.Row, below []table.Row) layout {
 	for i, c := range header.Cells {
 		prepared[i] = names.NewHeader(c.Text)
 	}
-	for _, likeness := range []names.Likeness{names.Same, names.Synonym, names.Loose} {
+	for _, likeness := range []names.Likeness{names.Same, names.Synonym, names.Loose, names.Vague} {
 		for _, column := range r.schema.Columns {
-			if r.wanted(&l, column.Name, likeness) {
+			if (likeness != names.Vague || column.Required) && r.wanted(&l, column.Name, likeness) {
 				r.bindAlike(&l, column, func(i int) bool { return prepared[i].Names(column.Name) == likeness })
 			}
 		}

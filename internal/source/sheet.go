@@ -62,6 +62,8 @@ func (s *sheet) read(l layout) error {
 		if err == nil && row.Number > s.header.Number {
 			s.row = row.Number
 			err = s.take(row)
+		} else if err == nil && row.Number < s.header.Number {
+			s.doubtScale(row.Cells...)
 		}
 		if err != nil {
 			return err
@@ -162,6 +164,8 @@ func (s *sheet) keep(row table.Row) error {
 	for i, c := range s.columns {
 		if c.Type == dataset.TypeScaled && c.to > c.from {
 			c.sum.add(s.written(c))
+			c.seen.negative = c.seen.negative || s.line[c.from] == '-'
+			s.doubtSign(c)
 			if s.schema.Kind != dataset.Triangle {
 				s.totals[i].add(s.written(c))
 			}
@@ -238,7 +242,9 @@ func (s *sheet) noteColumns() {
 	var unread []string
 	used := map[int]bool{}
 	for _, c := range s.columns {
-		used[c.index] = true
+		if used[c.index] = true; c.Type == dataset.TypeScaled {
+			s.doubtScale(s.header.At(c.index))
+		}
 		if cell.Fold(c.heading) != cell.Fold(c.Name) && s.unfolds == "" {
 			s.note(figure.Say("source.column", figure.Text(c.heading), figure.Text(c.Name)))
 		}
@@ -246,6 +252,7 @@ func (s *sheet) noteColumns() {
 	for i, c := range s.header.Cells {
 		if c.Text != "" && !used[i] {
 			unread = append(unread, cell.Text(c.Text))
+			s.doubtUnread(cell.Text(c.Text))
 		}
 	}
 	if len(unread) > 0 {

@@ -23,7 +23,7 @@ func (r *reading) bindAmounts(l *layout, headers []names.Header) {
 		l.refuse("the amounts are said to be "+form+", but their column is "+l.fields[other].Name, "correct one or the other")
 	case other < 0 && l.find(form) < 0:
 		isAmount := func(i int) bool {
-			return headers[i].Names("amount") != names.Unlike || slices.Contains([]string{"paid", "pago", "pagado"}, cell.Fold(l.header.At(i).Text))
+			return headers[i].Names("amount") >= names.Loose || slices.Contains([]string{"paid", "pago", "pagado"}, cell.Fold(l.header.At(i).Text))
 		}
 		column, declared := r.column(form)
 		if !declared {
@@ -51,7 +51,9 @@ func development(heading string) (string, bool) {
 		return "tail", true
 	}
 	if number := cell.ParseNumber(heading); number.Marked {
-		return "", false
+		// A program that holds whole numbers as floats writes 3.0 or 3.0E+00, but 3.000 may be thousands.
+		whole, fits := number.Append(nil, number.Ways, 0)
+		return string(whole), fits && number.Ways.Settled() && len(whole) <= 3 && cell.IsDigits(string(whole))
 	}
 	if parts := developmentHeading.FindStringSubmatch(folded); parts != nil {
 		return parts[1], true
@@ -72,7 +74,7 @@ func (r *reading) wideLayout(sample []table.Row) (layout, bool) {
 			origin, _ := r.column("origin")
 			if heading := r.spec.Columns["origin"]; heading != "" {
 				r.bindDeclared(&l, "origin", heading)
-			} else if r.bindAlike(&l, origin, func(i int) bool { return names.NewHeader(row.At(i).Text).Names("origin") != names.Unlike }); len(l.fields) == 0 {
+			} else if r.bindAlike(&l, origin, func(i int) bool { return names.NewHeader(row.At(i).Text).Names("origin") >= names.Loose }); len(l.fields) == 0 {
 				l.fields = []field{{Column: origin, index: start - 1}}
 			}
 			l.fields = append(l.fields, developments...)

@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"regexp"
 	"strings"
 	"time"
 )
@@ -67,4 +68,13 @@ func offsetMinutes(text string) (int, bool) {
 		return -hours*60 - minutes, hours <= 14 && minutes < 60
 	}
 	return hours*60 + minutes, hours <= 14 && minutes < 60
+}
+
+// otherClock is a time with no colon after its hour, or with one before it:
+// 23h59, 23.59.59, T235959 and SAS's 31DEC2025:23:59:59.
+var otherClock = regexp.MustCompile(`^(.{7,}\d)(?: (\d\d?)h(\d\d)| (\d\d?)\.(\d\d)\.\d\d|T(\d\d)(\d\d)\d\d|:(\d\d):(\d\d):\d\d)(Z|[-+][\d:]+)?$`)
+
+// withPlainClock rewrites such a time as 23:59, and leaves any other text alone.
+func withPlainClock(text string) string {
+	return otherClock.ReplaceAllString(text, "$1 $2$4$6$8:$3$5$7$9${10}")
 }

@@ -63,6 +63,14 @@ func (r Dates) Parse(text string) Date {
 	if len(text) > longestDate {
 		return Date{}
 	}
+	date := r.parse(text)
+	if date.Ways == 0 && text != "" && isDigit(text[0]) {
+		return r.parse(withPlainClock(text))
+	}
+	return date
+}
+
+func (r Dates) parse(text string) Date {
 	var date Date
 	if r.Format.Epoch != 0 {
 		if serial, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); err == nil {

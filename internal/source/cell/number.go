@@ -6,9 +6,6 @@ package cell
 import (
 	"strconv"
 	"strings"
-	"unicode"
-
-	"golang.org/x/text/currency"
 
 	"regcap/internal/snapshot"
 )
@@ -57,6 +54,7 @@ func ParseNumber(text string) Number {
 	if len(text) > longestNumber {
 		return Number{}
 	}
+	text = strings.TrimPrefix(text, "'") // a spreadsheet's mark of text
 	n := Number{body: strings.TrimPrefix(text, "-")}
 	n.negative = len(n.body) < len(text)
 	if !n.measure() {
@@ -172,27 +170,6 @@ func undress(text string) Number {
 		}
 	}
 	return n
-}
-
-var signCodes = map[string]string{"€": "EUR", "£": "GBP", "R$": "BRL", "US$": "USD", "U$S": "USD", "₹": "INR"}
-
-// currencySign gives the code where a sign has only one, and otherwise the
-// sign. Letters that could be a multiple, as in k€ or M$, are no currency.
-func currencySign(text string) string {
-	if code, known := signCodes[text]; known {
-		return code
-	}
-	switch runes := []rune(text); {
-	case len(runes) == 1 && unicode.Is(unicode.Sc, runes[0]) && text != "¢":
-		return text
-	case strings.Contains(" A$ AU$ AR$ C$ CA$ CL$ COL$ HK$ MX$ NZ$ RD$ S$ $U ", " "+text+" "):
-		return text
-	case len(text) == 3 && text == strings.ToUpper(text):
-		if _, err := currency.ParseISO(text); err == nil {
-			return text
-		}
-	}
-	return ""
 }
 
 // Append appends the number times 10^shift in canonical form. It reports false

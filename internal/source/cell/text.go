@@ -84,24 +84,6 @@ func IsAccountingZero(text string) bool {
 	return strings.Count(text, "-") == 1 && currencySign(strings.Trim(text, " -")) != ""
 }
 
-// Currency reads a code or an unmistakable sign.
-func Currency(text string) (string, bool) {
-	if code, known := signCodes[text]; known {
-		return code, true
-	}
-	code := strings.ToUpper(text)
-	return code, len(code) == 3 && strings.Trim(code, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == ""
-}
-
-// WithoutCurrency takes a currency off the end of a header: "Valor (R$)".
-func WithoutCurrency(header string) string {
-	trimmed := strings.TrimRight(header, " )]")
-	if at := strings.LastIndexAny(trimmed, " ([_"); at > 0 && currencySign(strings.ToUpper(trimmed[at+1:])) != "" {
-		return trimmed[:at]
-	}
-	return header
-}
-
 var (
 	yeses = wordSet("yes y true t 1 x sim s verdadeiro si verdadero")
 	noes  = wordSet("no n false f 0 nao falso")

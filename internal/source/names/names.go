@@ -103,6 +103,8 @@ type Likeness int
 // The degrees of likeness.
 const (
 	Unlike Likeness = iota
+	// Vague is a word that serves only for a column that must be there, such as "period".
+	Vague
 	// Loose is a word that often means something else, such as "value".
 	Loose
 	Synonym
@@ -113,7 +115,10 @@ const (
 type Header struct{ folded, key string }
 
 // NewHeader prepares a heading.
-func NewHeader(text string) Header { return Header{cell.Fold(text), Key(cell.WithoutCurrency(text))} }
+func NewHeader(text string) Header {
+	bare, _ := cell.CutCurrency(text)
+	return Header{cell.Fold(text), Key(bare)}
+}
 
 // Names reports how surely the header names a column of the product.
 func (h Header) Names(column string) Likeness {
@@ -124,8 +129,33 @@ func (h Header) Names(column string) Likeness {
 		return Synonym
 	case slices.Contains(looseHeaders[column], h.key):
 		return Loose
+	case vagueHeaders[h.key] == column:
+		return Vague
 	}
 	return Unlike
+}
+
+// Hints reports whether a header that names no column speaks of this one.
+func Hints(header, column string) bool {
+	words := cell.Words(header)
+	isDate := slices.ContainsFunc(words, func(word string) bool { return headers[word] == "date" })
+	return !isDate && slices.ContainsFunc(words, func(word string) bool { return headers[word] == column })
+}
+
+// IsSide reports whether a header is that of a column that says debit or credit.
+func IsSide(header string) bool { return sides[cell.Fold(header)] != "" }
+
+// Multiple finds the word by which a title says that amounts are in thousands
+// or millions. After a quantity, as in "over 1 million", it says no such thing.
+func Multiple(title string) string {
+	words := cell.Words(title)
+	for i, word := range words {
+		const yearDigits = 4
+		if multiples[word] != "" && (i == 0 || !cell.IsDigits(words[i-1]) || len(words[i-1]) == yearDigits) {
+			return word
+		}
+	}
+	return ""
 }
 
 // Total says whether a label is the word for a total alone, or starts with it.

@@ -1,12 +1,12 @@
 package names
 
 var headers = newVocabulary(`
-date: data; fecha; accounting date; posting date; booking date; date of accounting; data contábil; data de contabilização; data do lançamento; fecha contable; fecha de contabilización; fecha del asiento
+date: data; fecha; accounting date; posting date; booking date; date of accounting; data contábil; data de contabilização; data do lançamento; fecha contable; fecha de contabilización; fecha del asiento; dt lançamento; dt contábil; f contable
 id: identifier; posting id; transaction id; identificador
-account: conta; cuenta; account code; account number; account no; gl account; conta contábil; código da conta; cuenta contable; código de cuenta; número de cuenta
+account: conta; cuenta; account code; account number; account no; gl account; conta contábil; código da conta; cuenta contable; código de cuenta; número de cuenta; número da conta; cód conta; cód cuenta; account id; gl code; nominal code; ledger account
 amount: importe; monto; montante; quantia; gross amount; gross loss; loss amount; gross loss amount; valor bruto; perda bruta; valor da perda; importe bruto; pérdida bruta; monto bruto; importe de la pérdida
-debit: debits; dr; débito; débitos; debe; debit amount
-credit: credits; cr; crédito; créditos; haber; credit amount
+debit: debits; dr; débito; débitos; debe; cargo; cargos; debit amount; valor do débito; importe debe
+credit: credits; cr; crédito; créditos; haber; abono; abonos; credit amount; valor do crédito; importe haber
 business_line: business lines; line of business; bl; linha de negócio; linha de negócios; línea de negocio; línea de negocios
 currency: ccy; currency code; moeda; moneda; divisa
 description: descrição; histórico; descripción; concepto
@@ -14,7 +14,7 @@ item: rubrica; partida; rubro
 sign: sinal; signo
 event: event id; evento; id do evento; id del evento; código do evento; código del evento
 event_type: et; loss event type; event category; tipo de evento; categoria de evento; tipo de evento de perda; tipo de evento de pérdida
-recovery: recoveries; recovered; direct recovery; direct recoveries; recovery amount; recuperação; recuperações; valor recuperado; recuperación; recuperaciones; recupero; importe recuperado
+recovery: recoveries; recovered; direct recovery; direct recoveries; recovery amount; recuperação; recuperações; recuperado; valor recuperado; valor da recuperação; recuperación; recuperaciones; recupero; importe recuperado
 insurance_recovery: insurance recoveries; recuperação de seguro; recuperação de seguros; recuperação por seguro; recuperações de seguros; recuperación de seguro; recuperación de seguros; recuperación por seguro; recuperación por seguros; recuperaciones de seguros
 occurred: occurrence date; date of occurrence; ocorrência; data de ocorrência; ocurrencia; fecha de ocurrencia
 discovered: discovery date; date of discovery; descoberta; data de descoberta; descubrimiento; fecha de descubrimiento; fecha de detección
@@ -54,11 +54,27 @@ incremental: incremental paid; incremento; increment
 
 // looseHeaders serve only where no header names the column more surely.
 var looseHeaders = map[string][]string{
-	"amount": {"value", "valor", "loss", "perda", "perdida"},
+	"amount": {"value", "valor", "vlr", "valorlancamento", "valorcontabil", "loss", "perda", "perdida"},
 	"value":  {"amount", "importe", "monto", "index", "indice"},
 	"rate":   {"yield", "tipo"},
 	"name":   {"currency", "moeda", "moneda", "divisa"},
 }
+
+var vagueHeaders = newVocabulary(`
+date: period; period end; month; month end; transaction date; reporting date; balance date; as of; as of date; período; mês; competência; data-base; data de referência; fecha de cierre; fecha de referencia; fecha de operación
+account: account name; code; código; nome da conta; nombre de la cuenta; item; rubrica; partida; rubro
+amount: balance; closing balance; saldo; saldo final
+item: category; categoria
+`)
+
+var sides = newVocabulary(`
+debit or credit: d/c; c/d; dr/cr; cr/dr; d/h; debit/credit; débito/crédito; debe/haber; side; natureza; naturaleza; sign; sinal; signo
+`)
+
+var multiples = newVocabulary(`
+thousands: thousand; 000; 000s; keur; teur; mil; milhar; milhares; miles
+millions: million; meur; milhão; milhões; millones
+`)
 
 var businessLines = newVocabulary(`
 corporate_finance: finanças corporativas; finanzas corporativas; financiación empresarial; financiamento das empresas
@@ -105,9 +121,9 @@ market_requirement: requisito de mercado
 `)
 
 var totals = newVocabulary(`
-total: totals; grand total; subtotal; sub total; sum; totais; total geral; soma; somatório; totales; total general; gran total; suma; sumas; suma total
+total: totals; grand total; subtotal; sub total; sum; totais; total geral; totalizador; soma; somatório; totales; total general; gran total; suma; sumas; suma total
 `)
 
 var notes = newVocabulary(`
-note: notes; source; sources; generated; exported; printed; end; nota; notas; obs; fonte; gerado; emitido; fim; fuente; generado; fin
+note: notes; source; sources; generated; exported; printed; prepared; page; página; elaborado; end; nota; notas; obs; fonte; gerado; emitido; fim; fuente; generado; fin
 `)
