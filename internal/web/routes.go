@@ -65,6 +65,7 @@ func routes() []route {
 		{get, "/runs/{entity}/{period}", reader, showLatest},
 		{get, runPath, reader, showRun},
 		{get, runPath + "/sections/{section}", reader, showSection},
+		{get, runPath + "/provenance", reader, showProvenance},
 		{get, runPath + "/figures", reader, listFigures},
 		{get, runPath + "/figures/{figure}", reader, explainFigure},
 		{get, runPath + "/figures/{figure}/rows", reader, explainRows},

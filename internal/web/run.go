@@ -165,6 +165,14 @@ func inBrief(bridge figure.Section) figure.Section {
 	return bridge
 }
 
+func showProvenance(r *request) error {
+	run, err := r.openRun()
+	if err != nil {
+		return err
+	}
+	return render(r, "provenance", run.title("Sources and model"), struct{ Run *openRun }{run})
+}
+
 type sectionPage struct {
 	Run            *openRun
 	Section        *sectionView
