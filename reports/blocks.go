@@ -144,7 +144,7 @@ func (c *composer) figureList(ids []string) *typeset.Table {
 			continue
 		}
 		var working []string
-		for _, text := range []string{label(c.book, f.Formula), f.Rule} {
+		for _, text := range []string{label(c.book, f.Formula), c.book.Cite(f.Rule)} {
 			if text != "" {
 				working = append(working, text)
 			}

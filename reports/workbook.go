@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"regcap/internal/figure"
+	"regcap/internal/wording"
 	"regcap/reports/internal/layout"
 	"regcap/reports/internal/sheets"
 )
@@ -25,7 +26,7 @@ func Workbook(ctx context.Context, run Run) ([]byte, error) {
 	}
 	add := func(name string, tables ...*figure.Table) { w.Add(name, strings.Join(about, " · "), tables...) }
 
-	add(l.Book.Say("report.sheet.figures"), figuresTable(run, figure.Text(run.title(l.Book))))
+	add(l.Book.Say("report.sheet.figures"), figuresTable(l.Book, run, figure.Text(run.title(l.Book))))
 	var others []*figure.Table
 	for _, section := range run.sections() {
 		for _, table := range titledTables(section) {
@@ -62,7 +63,7 @@ func titledTables(section figure.Section) []*figure.Table {
 	return tables
 }
 
-func figuresTable(run Run, title figure.Value) *figure.Table {
+func figuresTable(book *wording.Book, run Run, title figure.Value) *figure.Table {
 	table := &figure.Table{Title: title, Columns: []figure.Value{
 		figure.Say("report.sheet.id"), figure.Say("report.sheet.figure"), figure.Say("report.sheet.value"), figure.Say("report.sheet.error"),
 		figure.Say("report.sheet.unit"), figure.Say("report.sheet.formula"), figure.Say("report.sheet.rule"),
@@ -83,7 +84,7 @@ func figuresTable(run Run, title figure.Value) *figure.Table {
 			formula = f.Formula
 		}
 		table.Rows = append(table.Rows, figure.Row{
-			Cells: []figure.Value{figure.Text(f.ID), f.Label, f.Value, size, unit, formula, figure.Text(f.Rule)},
+			Cells: []figure.Value{figure.Text(f.ID), f.Label, f.Value, size, unit, formula, figure.Text(book.Cite(f.Rule))},
 			Total: len(run.Results.Headline) > 0 && f.ID == run.Results.Headline[0],
 		})
 	}

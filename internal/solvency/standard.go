@@ -8,7 +8,7 @@ import (
 	"regcap/internal/figure"
 )
 
-const ruleStandardFormula = "Delegated Regulation (EU) 2015/35, articles 115 to 117 and annexes II and IV"
+const ruleStandardFormula = "Delegated Regulation (EU) 2015/35, Articles 115-117 and Annexes II and IV"
 
 // segment holds the standard formula's parameters, as they stood before the
 // amendment that applies from 2027.
