@@ -46,7 +46,7 @@ func (c *composer) blocks(blocks []figure.Block) {
 		case !block.Heading.IsNull():
 			c.flow.Heading(typeset.Subhead, "", c.book.Write(block.Heading))
 		case !block.Paragraph.IsNull():
-			c.flow.Paragraph(typeset.Body, c.book.Write(block.Paragraph))
+			c.flow.Lead(c.book.Write(block.Paragraph))
 		case block.Table != nil:
 			c.flow.Table(c.table(block.Table))
 		case block.Chart != nil && i+1 < len(blocks) && shareLine(block.Chart, blocks[i+1].Chart):

@@ -36,7 +36,7 @@ func (r *report) findings() {
 		r.flow.Paragraph(typeset.Body, r.book.Say("report.findings.none"))
 		return
 	}
-	r.flow.Paragraph(typeset.Body, r.book.Say("report.findings.lead"))
+	r.flow.Lead(r.book.Say("report.findings.lead"))
 	table := &typeset.Table{Header: []string{r.book.Say("report.findings.severity"), r.book.Say("report.findings.finding")}, Stretch: true}
 	for _, f := range gravestFirst(r.results.Findings) {
 		table.Rows = append(table.Rows, typeset.Row{Cells: []typeset.Cell{r.severityCell(f.Severity), {Text: r.book.Write(f.Message), Note: f.Code}}})

@@ -105,7 +105,7 @@ func sourceDossier(source snapshot.Source) dossier {
 
 func (r *report) provenance() {
 	r.openChapter(layout.Provenance, r.book.Say("report.provenance.title"))
-	r.flow.Paragraph(typeset.Body, r.book.Say("report.provenance.lead", figure.Text(r.run.Snapshot.Context.Run)))
+	r.flow.Lead(r.book.Say("report.provenance.lead", figure.Text(r.run.Snapshot.Context.Run)))
 	all, choices := r.run.provenance(), dossier{title: figure.Say("report.provenance.layout")}
 	choices.add(figure.Say("report.provenance.omitted"), figure.Text(strings.Join(r.omitted, ", ")))
 	choices.add(figure.Say("report.provenance.unused"), figure.Text(strings.Join(r.unused, ", ")))

@@ -105,10 +105,10 @@ func (a *axis) linear(e extent, intervals int) {
 	last = max(last, first+1)
 	a.low, a.high = first*step, last*step
 	// An end that would leave most of an interval empty stops near the data.
-	if last-first > 3 && e.low-a.low > step*0.6 {
+	if last-first > 2 && e.low-a.low > step*0.6 {
 		a.low, first = e.low-step*0.1, first+1
 	}
-	if last-first > 3 && a.high-e.high > step*0.6 {
+	if last-first > 2 && a.high-e.high > step*0.6 {
 		a.high, last = e.high+step*0.1, last-1
 	}
 	if a.spec.Kind == figure.KindMoney && size >= 1e5 && size < 1e18 {
@@ -138,7 +138,7 @@ func (a *axis) logarithmic(e extent, intervals int) {
 		a.power = min(int32(low)/3*3, 12)
 	}
 	multiples := []int64{1}
-	if span := a.high - a.low; span < 1.5 || span*3 <= float64(intervals) {
+	if span := a.high - a.low; span < 1.5 || math.Floor(a.high) <= math.Ceil(a.low) || span*3 <= float64(intervals) {
 		multiples = []int64{1, 2, 5}
 	}
 	every := stride(a.high-a.low, float64(intervals+1))

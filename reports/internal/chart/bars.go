@@ -101,7 +101,8 @@ func (d *drawing) drawBars(b barChart) {
 }
 
 func fitsBelow(name string, slot float64) bool {
-	return widest(tickFont, strings.Fields(name)) <= slot-gap && len(tickFont.Wrap(name, slot-gap)) <= 3
+	const mostLines = 5 // the Spanish names of the event types need them
+	return widest(tickFont, strings.Fields(name)) <= slot-gap && len(tickFont.Wrap(name, slot-gap)) <= mostLines
 }
 
 // isWord tells a name, which cannot be guessed from its neighbours, from a year or a count.

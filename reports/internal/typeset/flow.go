@@ -3,6 +3,8 @@
 package typeset
 
 import (
+	"slices"
+
 	"regcap/reports/internal/canvas"
 )
 
@@ -21,7 +23,13 @@ var (
 )
 
 // spacing is the white space below a block.
-const spacing = 11
+const (
+	spacing        = 11
+	belowParagraph = spacing * 0.7
+)
+
+// textLeading opens the lines of running text a little.
+const textLeading = 1.06
 
 // Level is the rank of a heading.
 type Level int
@@ -32,6 +40,8 @@ const (
 	Section
 	Subhead
 	Caption
+	// lead is the short paragraph under a heading.
+	lead
 )
 
 // Entry is a heading and where it came to stand.
@@ -100,36 +110,56 @@ func (f *Flow) sideways() bool { return f.page != nil && f.page.Width > f.page.H
 // Heading titles what comes next.
 func (f *Flow) Heading(level Level, number, title string) {
 	// A section that turned out empty must not hold back the next.
-	if n := len(f.waiting); n > 0 && f.waiting[n-1].Level >= level {
+	if slices.ContainsFunc(f.waiting, func(e Entry) bool { return e.Level >= level && e.Level != lead }) {
 		f.Take(0)
 	}
 	f.waiting = append(f.waiting, Entry{Level: level, Number: number, Title: title})
 }
+
+// Lead sets a paragraph. A short one right under a heading waits with it, lest
+// the two end a page without what they introduce.
+func (f *Flow) Lead(text string) {
+	n := len(f.waiting)
+	if n == 0 || f.waiting[n-1].Level == lead || len(Body.Wrap(text, f.Width())) > mostHeadingLines {
+		f.Paragraph(Body, text)
+		return
+	}
+	f.waiting = append(f.waiting, Entry{Level: lead, Title: text})
+}
+
+const mostHeadingLines = 4
 
 type headingStyle struct {
 	font         canvas.Font
 	above, below float64
 }
 
+func (s headingStyle) leading() float64 {
+	if s.font == Body {
+		return s.font.Leading() * textLeading
+	}
+	return s.font.Leading()
+}
+
 func (f *Flow) headingLines(e Entry) (style headingStyle, indent float64, lines []string) {
-	const mostLines = 4
 	style = [...]headingStyle{
 		Chapter: {canvas.Font{Face: canvas.Bold, Size: 15, Colour: f.colour}, 16, 13},
 		Section: {canvas.Font{Face: canvas.Bold, Size: 12, Colour: f.colour}, 10, 6},
 		Subhead: {canvas.Font{Face: canvas.Bold, Size: 10, Colour: f.colour}, 5, 5},
 		Caption: {canvas.Font{Face: canvas.Bold, Size: 9, Colour: canvas.Ink}, 2, 4},
+		lead:    {Body, 0, belowParagraph},
 	}[e.Level]
 	if e.Number != "" {
 		indent = style.font.Width(e.Number) + style.font.Size*0.7
 	}
-	return style, indent, style.font.WrapAtMost(e.Title, f.Width()-indent, mostLines)
+	return style, indent, style.font.WrapAtMost(e.Title, f.Width()-indent, mostHeadingLines)
 }
 
 func (f *Flow) waitingHeight() float64 {
 	height := 0.0
 	for _, e := range f.waiting {
 		style, _, lines := f.headingLines(e)
-		height += style.above + float64(len(lines))*style.font.Leading() + style.below
+		height += style.above + float64(len(lines))*style.leading() + style.below
 	}
 	return height
 }
@@ -165,7 +195,7 @@ func (f *Flow) setHeading(e Entry) {
 	f.page.Text(Side, f.y+style.font.Size, canvas.Left, style.font.In(f.colour.Tint(0.35)), e.Number)
 	for _, line := range lines {
 		f.page.Text(Side+indent, f.y+style.font.Size, canvas.Left, style.font, line)
-		f.y += style.font.Leading()
+		f.y += style.leading()
 	}
 	if e.Level == Chapter {
 		f.page.Across(canvas.Pen{Colour: f.colour, Width: 1}, Side, f.page.Width-Side, f.y+3)
@@ -187,7 +217,7 @@ func (f *Flow) Space() { f.y += spacing }
 // Paragraph sets running text. It leaves no single line on either side of a break.
 func (f *Flow) Paragraph(font canvas.Font, text string) {
 	lines := font.Wrap(text, f.Width())
-	leading := font.Leading() * 1.06
+	leading := font.Leading() * textLeading
 	for i, line := range lines {
 		together := 1
 		if i == 0 && len(lines) <= 3 {
@@ -199,7 +229,7 @@ func (f *Flow) Paragraph(font canvas.Font, text string) {
 		f.page.Text(Side, f.y+font.Size, canvas.Left, font, line)
 		f.y += leading
 	}
-	f.y += spacing * 0.7
+	f.y += belowParagraph
 }
 
 // Listing sets the lines of a file as they were typed, on a tint.
