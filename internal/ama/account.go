@@ -170,6 +170,9 @@ func (h *history) staleFindings() []figure.Finding {
 
 // givenMoney and givenNumber show a setting as the model file has it.
 func givenMoney(x float64) figure.Value {
+	if -decimal.NewFromFloat(x).Exponent() > moneyPlaces {
+		return figure.Money(x) // restated, so its fraction means nothing
+	}
 	value := givenNumber(x)
 	value.Kind = figure.KindMoney
 	return value

@@ -61,11 +61,12 @@ func (w *Worksheet) Basel3(b Basel3) (string, error) {
 		shown, _ := w.Results.Figure(id)
 		or3.Add(shown.Label, shown.Value)
 	}
-	why, _ := w.Results.Figure(ilm.id)
-	w.show("basel3", append([]figure.Block{
-		figure.Paragraph(figure.Say("basel.basel3.about")), figure.List(bi.id, bic.id, lc.id, ilm.id, capital.id, rwa.id),
-		figure.Paragraph(why.Formula), buckets.Block(), or3.Block(), or2.Block(),
-	}, or1...)...)
+	blocks := []figure.Block{figure.Paragraph(figure.Say("basel.basel3.about")), figure.List(bi.id, bic.id, lc.id, ilm.id, capital.id, rwa.id)}
+	if why, _ := w.Results.Figure(ilm.id); why.Formula.Key != "basel.formula.ilm" {
+		blocks = append(blocks, figure.Paragraph(why.Formula)) // why the multiplier is 1
+	}
+	blocks = append(blocks, buckets.Block(), or3.Block(), or2.Block())
+	w.show("basel3", append(blocks, or1...)...)
 	return capital.id, nil
 }
 

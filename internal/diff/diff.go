@@ -109,7 +109,11 @@ func less(a, b figure.Value) figure.Value {
 	x, _ := a.Decimal()
 	y, _ := b.Decimal()
 	difference := x.Sub(y)
-	return figure.Value{Kind: a.Kind, Raw: difference.StringFixed(max(0, -difference.Exponent())), Modelled: a.Modelled || b.Modelled}
+	// The error keeps a move from being shown to more digits than its two ends are.
+	return figure.Value{
+		Kind: a.Kind, Raw: difference.StringFixed(max(0, -difference.Exponent())),
+		Modelled: a.Modelled || b.Modelled, Error: max(a.Error, b.Error),
+	}
 }
 
 // waterfall draws the table's second column, without its row for the move.

@@ -215,7 +215,21 @@ func (c *comparison) list(limit int) (table *figure.Table, changed int) {
 			show(figure.Say("diff.removed"), r)
 		}
 	}
+	dropEmptyColumns(table)
 	return table, changed
+}
+
+// dropEmptyColumns keeps a listing narrow enough for an upright page.
+func dropEmptyColumns(table *figure.Table) {
+	for j := len(table.Columns) - 1; j > 0; j-- {
+		if slices.ContainsFunc(table.Rows, func(r figure.Row) bool { return r.Cells[j].Raw != "" || r.Cells[j].Key != "" }) {
+			continue
+		}
+		table.Columns = slices.Delete(table.Columns, j, j+1)
+		for i, r := range table.Rows {
+			table.Rows[i].Cells = slices.Delete(r.Cells, j, j+1)
+		}
+	}
 }
 
 func withChanges(before, after row) row {

@@ -181,7 +181,8 @@ func brief(v figure.Value, digits int) figure.Value {
 	if !ok {
 		return v
 	}
-	rounded := figure.Round(x, digits)
+	// A number is shown to the second digit of its error, which must not be a padded zero.
+	rounded := figure.Round(x, digits+1)
 	return figure.Number(rounded).Within(v.Error + math.Abs(x)*math.Pow10(1-digits))
 }
 
