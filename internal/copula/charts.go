@@ -67,7 +67,7 @@ func diagonalCharts(u, v []float64, model Pair, title figure.Value) (diagonal, t
 	}{
 		{figure.Say("copula.observed"), figure.StylePoints, observed},
 		{figure.Text(string(model.family)), figure.StyleLine, func(t float64) float64 { return model.CDF(t, t) }},
-		{figure.Text(string(Independent)), figure.StyleDashed, func(t float64) float64 { return t * t }},
+		{figure.Say("copula.independent"), figure.StyleDashed, func(t float64) float64 { return t * t }},
 	}
 	level := figure.Axis{Label: figure.Say("copula.level"), Kind: figure.KindNumber}
 	whole := figure.Chart{

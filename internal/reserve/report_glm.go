@@ -88,10 +88,10 @@ func (p *reporter) residualCharts() []figure.Block {
 		return figure.Chart{Kind: figure.ChartXY, Title: title, X: axis, Y: height, Series: []figure.Series{points, zero}, Half: true}.Block()
 	}
 	counted := func(label figure.Value) figure.Axis { return figure.Axis{Label: label, Kind: figure.KindCount} }
-	first, firstDevelopment := figure.Text(p.origins[0]), figure.Text(p.developments[0])
+	first := figure.Text(p.origins[0])
 	return []figure.Block{
 		against(figure.Say("reserve.chart.by_origin"), counted(figure.Say("reserve.axis.origin", first)), func(r residual) float64 { return float64(r.origin + 1) }),
-		against(figure.Say("reserve.chart.by_development"), counted(figure.Say("reserve.axis.development", firstDevelopment)), func(r residual) float64 { return float64(r.development + 1) }),
+		against(figure.Say("reserve.chart.by_development"), counted(figure.Say("reserve.axis.development")), func(r residual) float64 { return float64(r.development + 1) }),
 		against(figure.Say("reserve.chart.by_calendar"), counted(figure.Say("reserve.axis.calendar", first)), func(r residual) float64 { return float64(r.origin + r.development + 1) }),
 		against(figure.Say("reserve.chart.by_fitted"), figure.Axis{Label: figure.Say("reserve.axis.fitted"), Kind: figure.KindMoney, Log: true}, func(r residual) float64 { return r.fitted }),
 		normalPlot(residuals, height),

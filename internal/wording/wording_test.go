@@ -109,3 +109,21 @@ func TestAFirmsPhrasesAreChecked(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestCitationsAreTranslatedWholeOrNotAtAll(t *testing.T) {
+	const own = "Group policy on operational risk, paragraph 4"
+	for _, c := range [][3]string{
+		{"Basel II, paragraph 669(d)", "Basileia II, parágrafo 669(d)", "Basilea II, párrafo 669(d)"},
+		{"Basel II, paragraphs 40 and 44", "Basileia II, parágrafos 40 e 44", "Basilea II, párrafos 40 y 44"},
+		{"Regulation (EU) No 575/2013, Article 315", "Regulamento (UE) n.º 575/2013, artigo 315", "Reglamento (UE) n.º 575/2013, artículo 315"},
+		{"England and Verrall (2002)", "England e Verrall (2002)", "England y Verrall (2002)"},
+		{"Resolução BCB 356", "Resolução BCB 356", "Resolução BCB 356"},
+		{own, own, own},
+	} {
+		for i, want := range c {
+			if got := books()[Languages[i]].Cite(c[0]); got != want {
+				t.Errorf("%s: got %q, want %q", Languages[i], got, want)
+			}
+		}
+	}
+}

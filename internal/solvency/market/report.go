@@ -259,6 +259,17 @@ func (p *reporter) currency(losses []float64) {
 	)...)
 }
 
+// memberName puts into words the two factors that the user does not name.
+func memberName(name string) figure.Value {
+	switch name {
+	case "rates":
+		return figure.Say("market.factor.rates")
+	case "equity":
+		return figure.Say("market.factor.equity")
+	}
+	return figure.Text(name)
+}
+
 // correlations reports a web's pairs: all of a small one, and the strongest of
 // a large one.
 func (p *reporter) correlations(w *web, id string) (blocks []figure.Block, ids []string) {
@@ -272,7 +283,7 @@ func (p *reporter) correlations(w *web, id string) (blocks []figure.Block, ids [
 		links, table.Note = w.strongest(mostShown), figure.Say("market.table.strongest", figure.Count(mostShown), figure.Count(len(w.links)), figure.Count(w.significantLinks()))
 	}
 	for _, l := range links {
-		pair := figure.Say("market.pair", figure.Text(w.names[l.a]), figure.Text(w.names[l.b]))
+		pair := figure.Say("market.pair", memberName(w.names[l.a]), memberName(w.names[l.b]))
 		f := figure.Figure{ID: id + ".correlation." + w.names[l.a] + "." + w.names[l.b], Label: figure.Say("market.correlation", pair),
 			Value: figure.Number(figure.Round(w.matrix[l.a][l.b], parameterDigits)), Formula: figure.Say("market.formula.correlation_given"), Rows: l.rows}
 		cells := []figure.Value{pair, f.Value, origin(l.source == measured), {}, {}, {}}
