@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"time"
 
 	"gorm.io/gorm"
@@ -97,6 +98,9 @@ func listRuns(query *gorm.DB) ([]Run, error) {
 		run, err := r.run()
 		if err != nil {
 			return nil, audit.Damaged("the index row of %s cannot be read; see 'regcap verify'", r.name())
+		}
+		if len(runs) == cap(runs) { // append's own small steps would copy a long list five times over
+			runs = slices.Grow(runs, len(runs))
 		}
 		runs = append(runs, run)
 	}

@@ -67,7 +67,7 @@ func (r runsRequest) filter() (filter models.RunFilter, err error) {
 
 // listedRun is a run with its filed figure, or with all its headline figures.
 type listedRun struct {
-	models.Run
+	*models.Run
 	results *figure.Results
 }
 
@@ -82,14 +82,15 @@ func (a *app) listRuns(ctx context.Context, request runsRequest) error {
 		if request.headlines {
 			runs = slices.CompactFunc(runs, func(a, b models.Run) bool { return a.ID.Entity == b.ID.Entity })
 		}
-		for _, run := range runs {
+		listed = make([]listedRun, 0, len(runs))
+		for i, run := range runs {
 			results := document.Filed(run)
 			if request.headlines {
 				if results.Figures, err = headlinesOf(ctx, runner, run.ID); err != nil {
 					return err
 				}
 			}
-			listed = append(listed, listedRun{run, results})
+			listed = append(listed, listedRun{&runs[i], results})
 		}
 		return err
 	})
@@ -161,9 +162,9 @@ func headlinesTable(listed []listedRun) *figure.Table {
 }
 
 func runsDocument(listed []listedRun) document.Runs {
-	runs := document.Runs{Runs: []document.Run{}}
+	runs := document.Runs{Runs: make([]document.Run, 0, len(listed))}
 	for _, run := range listed {
-		runs.Runs = append(runs.Runs, document.NewRun(run.Run, run.results))
+		runs.Runs = append(runs.Runs, document.NewRun(*run.Run, run.results))
 	}
 	return runs
 }

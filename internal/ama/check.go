@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"regcap/internal/fault"
 	"regcap/internal/fit"
@@ -26,7 +27,7 @@ const (
 )
 
 // validName keeps a name fit to be one part of a figure's id and of a key.
-var validName = regexp.MustCompile(`^[\pL\pN_-]{1,64}$`)
+var validName = regexp.MustCompile(`^[\pL\pN_-]+$`)
 
 // checker gathers the faults of a model file.
 type checker struct{ fault.List }
@@ -72,7 +73,7 @@ func (k *checker) required(key, text, remedy string) {
 }
 
 func (k *checker) name(key, name string) {
-	if !validName.MatchString(name) {
+	if !validName.MatchString(name) || utf8.RuneCountInString(name) > 64 {
 		k.at(key, "a name may hold only letters, digits, _ and -, and at most 64 of them", "rename it")
 	}
 }

@@ -4,8 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rivo/uniseg"
-
 	"regcap/internal/figure"
 	"regcap/internal/wording"
 )
@@ -75,7 +73,7 @@ func (p *printer) grid(table *figure.Table) *grid {
 		row := table.Rows[i]
 		for j, cell := range row.Cells {
 			c := column(j)
-			c.width = max(c.width, uniseg.StringWidth(cells[j]))
+			c.width = max(c.width, widthOf(cells[j]))
 			if cell.IsNumber() {
 				numbers[j]++
 			} else if !cell.IsNull() && cells[j] != "" {
@@ -92,7 +90,7 @@ func (p *printer) grid(table *figure.Table) *grid {
 		}
 		g.header = append(g.header, text)
 		for _, line := range wrap(text, max(c.width, widestHeader)) {
-			c.width = max(c.width, uniseg.StringWidth(line))
+			c.width = max(c.width, widthOf(line))
 		}
 	}
 	return g
@@ -129,7 +127,7 @@ func (g *grid) squeeze(width int) {
 func (p *printer) line(g *grid, cells []string, e emphasis, header bool) []string {
 	wrapped, height := make([][]string, len(cells)), 1
 	for j, cell := range cells {
-		if wrapped[j] = []string{cell}; uniseg.StringWidth(cell) > g.columns[j].width {
+		if wrapped[j] = []string{cell}; widthOf(cell) > g.columns[j].width {
 			wrapped[j] = wrap(cell, g.columns[j].width)
 		}
 		height = max(height, len(wrapped[j]))
@@ -149,7 +147,7 @@ func (p *printer) line(g *grid, cells []string, e emphasis, header bool) []strin
 			parts = append(parts, blanks...)
 		}
 		for i, part := range parts {
-			padding := strings.Repeat(" ", max(0, c.width-uniseg.StringWidth(part)))
+			padding := strings.Repeat(" ", max(0, c.width-widthOf(part)))
 			if c.right {
 				lines[i] += indent + padding + p.paint(c.emphasis, part)
 			} else {

@@ -82,12 +82,33 @@ func (p *printer) all() string {
 
 // write keeps users' text from moving the cursor or breaking a table.
 func (p *printer) write(v figure.Value) string {
+	text := p.book.Write(v)
+	if isPlain(text) {
+		return text
+	}
 	return strings.Map(func(r rune) rune {
 		if unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
 			return ' '
 		}
 		return r
-	}, p.book.Write(v))
+	}, text)
+}
+
+// isPlain finds printable ASCII, which spares long tables the look-ups of Unicode.
+func isPlain(text string) bool {
+	for i := range len(text) {
+		if text[i] < ' ' || text[i] > '~' {
+			return false
+		}
+	}
+	return true
+}
+
+func widthOf(text string) int {
+	if isPlain(text) {
+		return len(text)
+	}
+	return uniseg.StringWidth(text)
 }
 
 func (p *printer) paint(e emphasis, text string) string {
@@ -104,14 +125,14 @@ func (p *printer) paragraph(lines ...string) {
 }
 
 func (p *printer) title(title string) {
-	p.paragraph(p.paint(strong, title), p.paint(dim, strings.Repeat("=", min(uniseg.StringWidth(title), longestLine))))
+	p.paragraph(p.paint(strong, title), p.paint(dim, strings.Repeat("=", min(widthOf(title), longestLine))))
 }
 
 // wrap breaks text at spaces. A word longer than the width stays whole.
 func wrap(text string, width int) []string {
 	var lines []string
 	for word := range strings.FieldsSeq(text) {
-		if last := len(lines) - 1; last >= 0 && uniseg.StringWidth(lines[last])+1+uniseg.StringWidth(word) <= width {
+		if last := len(lines) - 1; last >= 0 && widthOf(lines[last])+1+widthOf(word) <= width {
 			lines[last] += " " + word
 		} else {
 			lines = append(lines, word)

@@ -34,16 +34,17 @@ type Book struct {
 
 // books lays each language over English, which so fills any gap.
 var books = sync.OnceValue(func() map[string]*Book {
-	english := &Book{phrases: embedded("en")}
-	all := map[string]*Book{"en": english}
+	all := map[string]*Book{"en": english()}
 	for _, language := range Languages[1:] {
-		all[language] = english.With(embedded(language))
+		all[language] = english().With(embedded(language))
 	}
 	return all
 })
 
+var english = sync.OnceValue(func() *Book { return &Book{phrases: embedded("en")} })
+
 // English is the language of the command line.
-func English() *Book { return books()["en"] }
+func English() *Book { return english() }
 
 // For is the book of one of Languages. No language means English.
 func For(language string) (*Book, error) {

@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"regcap/internal/entity"
 	"regcap/internal/fault"
@@ -56,7 +57,7 @@ func (w *Workspace) Entities() ([]string, error) {
 }
 
 // An entity's name becomes a folder's, and part of a run's name and a URL.
-var entityName = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM_.-]{0,63}$`)
+var entityName = regexp.MustCompile(`^[\pL\pN][\pL\pN\pM_.-]*$`)
 
 // ModelText is an entity's model file as its author wrote it.
 func (w *Workspace) ModelText(name string) ([]byte, error) {
@@ -70,7 +71,7 @@ func (w *Workspace) ModelText(name string) ([]byte, error) {
 		bad.Remedy = "go to a workspace or name it in --dir; regcap init and regcap demo make one"
 	case !slices.Contains(known, name):
 		bad.Remedy = fault.Suggest(name, known)
-	case !entityName.MatchString(name):
+	case !entityName.MatchString(name) || utf8.RuneCountInString(name) > 64:
 		bad.Cause, bad.Remedy = "this name cannot be part of a run's name", "rename the file with up to 64 letters, digits, points, dashes and underscores"
 	default:
 		return w.readSmall(entity.File(name), strict.MaxBytes)
