@@ -18,11 +18,11 @@ type labelForm int
 
 const (
 	formSerial   labelForm = iota // 1, 2, 3
-	formYear                      // 2020
-	formQuarter                   // 2020Q1, 2020-Q1, Q1 2020
+	formYear                      // 2020 or AY2020
+	formQuarter                   // 2020Q1, 2020-Q1, Q1 2020, 1Q2020
 	formFirstDay                  // 2020-01-01
 	formLastDay                   // 2020-12-31
-	formMonth                     // 2020-01 or 2020-03
+	formMonth                     // 2020-01, 2020-03 or 202003
 )
 
 // origin is a parsed label. Its place is a serial number, or else a month.
@@ -33,11 +33,14 @@ type origin struct {
 
 var (
 	yearThenQuarter = regexp.MustCompile(`^(\d{4})[-/ ]?[QT]([1-4])$`)
-	quarterThenYear = regexp.MustCompile(`^[QT]([1-4])[-/ ]?(\d{4})$`)
+	quarterThenYear = regexp.MustCompile(`^(?:[QT]([1-4])|([1-4])[QT])[-/ ]?(\d{4})$`)
+	namedYear       = regexp.MustCompile(`^(?:AY|UY|UWY)[-_ ]?(\d{4})$`)
+	compactMonth    = regexp.MustCompile(`^((?:19|2[01])\d\d)(0[1-9]|1[0-2])$`)
 )
 
 func parseOrigin(label string) (origin, bool) {
 	label = strings.ToUpper(strings.TrimSpace(label))
+	label = compactMonth.ReplaceAllString(namedYear.ReplaceAllString(label, "$1"), "$1-$2")
 	if n, whole := parseWhole(label); whole {
 		if n >= 1900 && n <= 2200 {
 			return origin{formYear, n * monthsInYear}, true
@@ -48,7 +51,7 @@ func parseOrigin(label string) (origin, bool) {
 		return quarterOrigin(m[1], m[2]), true
 	}
 	if m := quarterThenYear.FindStringSubmatch(label); m != nil {
-		return quarterOrigin(m[2], m[1]), true
+		return quarterOrigin(m[3], m[1]+m[2]), true
 	}
 	if month, err := calendar.ParseMonth(label); err == nil {
 		return origin{formMonth, int(month)}, true

@@ -57,6 +57,7 @@ func Read(set *dataset.Set, settings Settings, period calendar.Month) (*Triangle
 		func() { r.measureOrigins(settings.Per) },
 		r.measureDevelopments,
 		func() { r.cutAt(period) },
+		r.refuseZeroFuture,
 		r.fill,
 	)
 	if r.hasTail && (settings.TailFactor != nil || settings.ExtrapolateTail) {
@@ -135,7 +136,24 @@ func (r *reader) parse() error {
 	slices.SortStableFunc(r.entries, func(a, b entry) int {
 		return cmp.Or(cmp.Compare(a.origin.place, b.origin.place), cmp.Compare(a.development, b.development))
 	})
+	r.countFromOrigin()
 	return nil
+}
+
+// countFromOrigin turns developments written as the year of payment into years
+// since the origin.
+func (r *reader) countFromOrigin() {
+	isLag := func(e entry) bool {
+		return !e.isTail && (e.origin.form != formYear || e.development < e.origin.place/monthsInYear)
+	}
+	if slices.ContainsFunc(r.entries, isLag) {
+		return
+	}
+	for _, entries := range [][]entry{r.entries, r.blanks} {
+		for i, e := range entries {
+			entries[i].development -= e.origin.place / monthsInYear
+		}
+	}
 }
 
 func (r *reader) leaveOutBefore(label string) {
@@ -158,7 +176,7 @@ func (r *reader) leaveOutBefore(label string) {
 func (r *reader) measureOrigins(per string) {
 	distinct := slices.CompactFunc(slices.Clone(r.entries), func(a, b entry) bool { return a.origin == b.origin })
 	r.months = monthsInYear
-	if per == "quarter" {
+	if per == "quarter" || per == "" && distinct[0].development == monthsInQuarter {
 		r.months = monthsInQuarter
 	}
 	asked, first := r.months, distinct[0].origin
@@ -250,83 +268,4 @@ func (r *reader) cutAt(period calendar.Month) {
 		}
 		r.findings = append(r.findings, stale)
 	}
-}
-
-// fill lays the entries out, and takes differences exactly, so that a
-// cumulative amount that stands still gives a true zero.
-func (r *reader) fill() {
-	given, tail := r.place()
-	if r.faults.Err() != nil {
-		return
-	}
-	r.cells = make([][]float64, len(r.origins))
-	for i := range r.cells {
-		before := decimal.Zero
-		for j := range min(len(r.developments), r.latest-i+1) {
-			e, found := given[[2]int{i, j}]
-			if !found {
-				r.refuseHole(r.origins[i], r.developments[j])
-				continue
-			}
-			r.cells[i] = append(r.cells[i], e.amount.Sub(before).InexactFloat64())
-			if r.cumulative {
-				before = e.amount
-			}
-		}
-	}
-	// A blank corner would otherwise pass for a triangle that is not square.
-	for _, e := range r.blanks {
-		if i, j := r.cell(e); min(i, j) >= 0 && i+j <= r.latest && (i >= len(r.origins) || j >= len(r.developments)) {
-			r.refuseHole(e.label, strconv.Itoa(e.development))
-		}
-	}
-	if len(r.origins) <= r.latest {
-		r.findings = append(r.findings, figure.Note("no-latest-origin", figure.Say("reserve.finding.run_off", figure.Text(r.origins[len(r.origins)-1]))))
-	}
-	if tail != nil {
-		r.hasTail = true
-		r.developments = append(r.developments, tailName)
-		r.cells[0] = append(r.cells[0], r.outstanding(*tail, given[[2]int{0, len(r.developments) - 2}]))
-	}
-}
-
-func (r *reader) refuseHole(origin, development string) {
-	r.refuse(fmt.Sprintf("origin %s has no amount at development %s, which is inside the triangle", origin, development), "fill it in: a zero is a value, a blank is not")
-}
-
-// outstanding reads the tail. In a cumulative triangle it is cumulative like
-// every other cell; one below the amount paid can only be the outstanding part.
-func (r *reader) outstanding(tail, last entry) float64 {
-	if !r.cumulative {
-		return tail.amount.InexactFloat64()
-	}
-	amount := tail.amount
-	if amount.GreaterThanOrEqual(last.amount) {
-		amount = amount.Sub(last.amount)
-	}
-	r.findings = append(r.findings, figure.Note("cumulative-tail", figure.Say("reserve.finding.cumulative_tail",
-		figure.Money(tail.amount.InexactFloat64()), figure.Money(amount.InexactFloat64()))))
-	return amount.InexactFloat64()
-}
-
-func (r *reader) place() (given map[[2]int]entry, tail *entry) {
-	given = map[[2]int]entry{}
-	for _, e := range r.entries {
-		i, j := r.cell(e)
-		_, twice := given[[2]int{i, j}]
-		switch {
-		case e.isTail && i > 0:
-			r.blame(e, "origin", e.label, "only the oldest origin, "+r.origins[0]+", may have a tail", "remove this row")
-		case e.isTail && tail != nil, !e.isTail && twice:
-			r.blame(e, "origin", e.label, "this origin has two rows for one development", "keep one, or give one triangle at a time")
-		case e.isTail:
-			tail = &e
-		default:
-			given[[2]int{i, j}] = e
-			for len(r.developments) <= j {
-				r.developments = append(r.developments, strconv.Itoa(r.firstDevelopment+len(r.developments)*r.developmentStep))
-			}
-		}
-	}
-	return given, tail
 }
