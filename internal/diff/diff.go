@@ -41,7 +41,7 @@ func Compare(ctx context.Context, from, to Run, limit int) (*figure.Results, err
 	if err != nil {
 		return nil, err
 	}
-	results.Show("bridge", figure.Say("diff.title", figure.Text(from.Snapshot.Context.Run)), slices.Concat(blocks, settings, rows)...)
+	results.Show("bridge", figure.Say("diff.title", figure.Text(from.Snapshot.Context.Run)), slices.Concat(blocks, drivers(from.Results, to.Results), settings, rows)...)
 	return results, nil
 }
 
