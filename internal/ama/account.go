@@ -14,7 +14,6 @@ const (
 	// longestList keeps a listing of losses to about a page.
 	longestList = 40
 	moneyPlaces = 2
-	ruleData    = "Basel II, paragraphs 670-673"
 )
 
 // tally is the losses that met one fate.
@@ -67,9 +66,9 @@ func (h *history) windowFigures(r *figure.Results, threshold float64) []string {
 		r.Add(figure.Figure{ID: "ama.window.from", Label: figure.Say("ama.window.from"), Value: figure.Date(h.window.from),
 			Formula: figure.Say("ama.window.from.formula")}),
 		r.Add(figure.Figure{ID: "ama.window.months", Label: figure.Say("ama.window.months"), Value: figure.Count(h.window.months()),
-			Rule: "Basel II, paragraph 672", Inputs: []string{"ama.window.from"}}),
+			Rule: rule, Inputs: []string{"ama.window.from"}}),
 		r.Add(figure.Figure{ID: "ama.threshold", Label: figure.Say("ama.threshold"), Value: givenMoney(threshold),
-			Formula: fromKey("ama.threshold"), Rule: "Basel II, paragraph 673"}),
+			Formula: fromKey("ama.threshold"), Rule: rule}),
 	}
 	if h.prices.given() {
 		ids = append(ids, r.Add(figure.Figure{ID: "ama.price_factor", Label: figure.Say("ama.price_factor"),
@@ -85,7 +84,7 @@ func (h *history) account(r *figure.Results, tallies [fateCount]tally, total tal
 	var parts []string
 	for f, t := range tallies {
 		parts = append(parts, r.Add(figure.Figure{ID: "ama.rows." + fateNames[f], Label: figure.Say("ama.rows", fate(f).label()),
-			Value: figure.Count(t.rows), Rule: ruleData}))
+			Value: figure.Count(t.rows), Rule: rule}))
 		if t.rows > 0 || fate(f) == fateUsed {
 			table.Add(t.cells(fate(f).label())...)
 		}
@@ -94,7 +93,7 @@ func (h *history) account(r *figure.Results, tallies [fateCount]tally, total tal
 	r.Add(figure.Figure{ID: "ama.rows.total", Label: figure.Say("ama.rows.total"), Value: figure.Count(total.rows),
 		Formula: figure.Say("ama.rows.total.formula"), Inputs: parts, Rows: []figure.Selector{{Set: string(dataset.Losses)}}})
 	r.Add(figure.Figure{ID: "ama.losses", Label: figure.Say("ama.losses"), Value: figure.Count(tallies[fateUsed].losses),
-		Formula: figure.Say("ama.losses.formula"), Rule: ruleData, Inputs: []string{"ama.rows.used"}, Rows: []figure.Selector{h.window.selector()}})
+		Formula: figure.Say("ama.losses.formula"), Rule: rule, Inputs: []string{"ama.rows.used"}, Rows: []figure.Selector{h.window.selector()}})
 	return table.Block()
 }
 
@@ -135,6 +134,10 @@ func (h *history) findings(tallies [fateCount]tally) []figure.Finding {
 	}
 	if t := tallies[fateExcluded]; t.losses > 0 {
 		findings = append(findings, figure.Warning("losses-excluded", figure.Say("ama.finding.excluded",
+			figure.Count(t.losses), figure.ExactMoney(t.net, moneyPlaces))))
+	}
+	if t := h.unapproved; t.losses > 0 {
+		findings = append(findings, figure.Warning("exclusions-not-applied", figure.Say("ama.finding.unapproved",
 			figure.Count(t.losses), figure.ExactMoney(t.net, moneyPlaces))))
 	}
 	if t := tallies[fateNoLoss]; t.net.IsNegative() {

@@ -10,8 +10,6 @@ import (
 	"regcap/internal/figure"
 )
 
-const ruleAllocation = "Basel II, paragraph 666(b)"
-
 // portion is the capital of a unit, a business line or an event type.
 type portion struct {
 	compound.Estimate

@@ -10,12 +10,9 @@ import (
 	"regcap/internal/figure"
 )
 
-const (
-	// rejectedBelow is the p-value, shared among the units, at which too many
-	// exceptions are a finding.
-	rejectedBelow = 0.05
-	ruleKupiec    = "Kupiec (1995)"
-)
+// rejectedBelow is the p-value, shared among the units, at which too many
+// exceptions are a finding.
+const rejectedBelow = 0.05
 
 var backtestLevels = [...]float64{0.9, 0.95}
 
@@ -125,7 +122,7 @@ func (m *model) judgeRecord(r *figure.Results, prefix string, subject figure.Val
 		counted := r.Add(figure.Figure{ID: prefix + ".exceptions" + at, Label: figure.Say("ama.backtest.exceptions", subject, shown),
 			Value: figure.Count(exceptions), Inputs: []string{quantile, "ama.window.months"}})
 		r.Add(figure.Figure{ID: prefix + ".p_value" + at, Label: figure.Say("ama.backtest.p_value", subject, shown), Value: figure.Number(p).Within(1e-8 * p),
-			Formula: figure.Say("ama.backtest.p_value.formula"), Rule: ruleKupiec, Inputs: []string{counted}})
+			Formula: figure.Say("ama.backtest.p_value.formula"), Inputs: []string{counted}})
 		if float64(exceptions) > float64(months)*(1-level) && p*float64(len(m.units)) < rejectedBelow {
 			r.Find(figure.Warning("backtest-failed", figure.Say("ama.finding.backtest", subject, figure.Count(exceptions), figure.Count(months), shown, chance(p))))
 		}

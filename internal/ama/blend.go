@@ -265,7 +265,7 @@ func (m *model) showExternal(r *figure.Results) {
 		for i, c := range comparisons {
 			row, value := &tableOf[c.empirical].Rows[len(fitted.Rows)-1], u.blend.alternatives[i]
 			if row.Cells = append(row.Cells, value); !value.IsNull() {
-				r.Add(figure.Figure{ID: u.id("external." + c.id + ".var"), Value: value, Rule: ruleExternal, Rows: m.rowsOf(u),
+				r.Add(figure.Figure{ID: u.id("external." + c.id + ".var"), Value: value, Rule: rule, Rows: m.rowsOf(u),
 					Label: figure.Say("ama.external.compared", u.label(), m.basis, c.label()), Inputs: []string{"ama.external.used"}})
 			}
 		}

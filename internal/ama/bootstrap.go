@@ -112,7 +112,7 @@ func (m *model) addUncertainty(r *figure.Results, sums []float64) figure.Block {
 	se, low, high := spreadOf(sums)
 	count := figure.Count(len(sums))
 	add := func(id string, label figure.Value, value compound.Estimate, formula figure.Value) string {
-		return r.Add(figure.Figure{ID: id, Label: label, Value: value.Money(), Formula: formula, Rule: ruleValidation, Inputs: []string{"ama.sum.var"}})
+		return r.Add(figure.Figure{ID: id, Label: label, Value: value.Money(), Formula: formula, Rule: rule, Inputs: []string{"ama.sum.var"}})
 	}
 	if se.Value > wideUncertainty*m.outcome.Sum.Value {
 		r.Find(figure.Warning("wide-uncertainty", figure.Say("ama.finding.wide_uncertainty", m.outcome.Sum.Money(), low.Money(), high.Money())))

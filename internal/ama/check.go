@@ -193,6 +193,11 @@ func (k *checker) external(c Config) {
 	if len(c.Units) > 0 && !slices.ContainsFunc(c.declaredScopes(), func(s *scope) bool { return s.settings.fitsSeverity() }) {
 		k.at(key, "external data changes fitted severities, and every unit's is written with its parameters", "have one fitted, or remove this table")
 	}
+	for _, name := range e.Units {
+		if u, declared := c.Units[name]; declared && !c.withDefaults(u).fitsSeverity() {
+			k.at(key+".units", "external data changes fitted severities, and the unit "+name+" has none", "have its severity fitted, or take it off this list")
+		}
+	}
 	k.among(key+".method", e.Method, "a method", []string{methodIntersection, methodUnion})
 	k.among(key+".filter", e.Filter, "a filter", []string{filterNone, filterUnit, filterAll})
 	k.positive(key+".threshold", e.Threshold, "give the amount from which the provider collects losses")

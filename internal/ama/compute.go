@@ -7,10 +7,18 @@ import (
 	"regcap/internal/dataset"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
+	"regcap/internal/fit"
 	"regcap/internal/random"
 )
 
-// leastNoticeDays is the notice of cancellation that paragraph 678 asks for.
+// The rules that figures cite.
+const (
+	rule           = joint.Rule
+	ruleAllocation = "Basel II, paragraph 665"
+	ruleSoundness  = "Basel II, paragraph 667"
+)
+
+// leastNoticeDays is the notice of cancellation that the rule asks of a policy.
 const leastNoticeDays = 90
 
 // model is one calculation under way.
@@ -56,21 +64,22 @@ func Compute(ctx context.Context, cfg Config, in dataset.Inputs, opts Options) (
 	return r, nil
 }
 
-// CheckData gives the faults and findings of the data, and fits nothing.
-func CheckData(cfg Config, in dataset.Inputs, opts Options) ([]figure.Finding, error) {
+// CheckData gives the faults and findings of the data, and fits only the counts
+// that shocks must stay within.
+func CheckData(ctx context.Context, cfg Config, in dataset.Inputs, opts Options) ([]figure.Finding, error) {
 	m, err := open(cfg, in, opts)
 	if err != nil {
 		return nil, err
 	}
 	var faults fault.List
-	var named []joint.Unit
+	var outlines []joint.Unit
 	for _, u := range m.units {
 		if len(u.losses) == 0 && u.settings.isFitted() && !u.hasScenarios() {
 			faults.Add(u.cannotBeFitted(noLosses))
 		}
-		named = append(named, joint.Unit{Name: u.name, Scenarios: u.scenarios(1)})
+		outlines = append(outlines, m.outline(ctx, u))
 	}
-	if err := faults.Absorb(joint.CheckNames(cfg.Config, named)); err != nil {
+	if err := faults.Absorb(joint.CheckUnits(cfg.Config, outlines, m.Horizon.years())); err != nil {
 		return nil, err
 	}
 	r := &figure.Results{}
@@ -78,6 +87,20 @@ func CheckData(cfg Config, in dataset.Inputs, opts Options) ([]figure.Finding, e
 		r.Find(m.external.findings()...)
 	}
 	return r.Findings, faults.Err()
+}
+
+// outline is a unit without its severity, and without a frequency unless that
+// can be known alone.
+func (m *model) outline(ctx context.Context, u *unit) joint.Unit {
+	outline := joint.Unit{Name: u.name, Scenarios: u.scenarios(m.Horizon.years())}
+	if len(m.Shocks) == 0 || u.settings.ScenariosOnly || u.settings.Extrapolate {
+		return outline
+	}
+	if u.fitFrequency(ctx, m, u.settings.Frequency, fit.Options{Rank: u.settings.RankBy}) == nil {
+		own, _ := u.ownPart(u.laws, m.Horizon, stageControls) // the run reports what cannot be fitted
+		outline.Frequency = own.Frequency
+	}
+	return outline
 }
 
 func open(cfg Config, in dataset.Inputs, opts Options) (*model, error) {
@@ -100,7 +123,8 @@ func (m *model) showData(r *figure.Results) {
 func (m *model) readData() (err error) {
 	given := m.in.Set(string(dataset.Losses)) != nil
 	if !given && m.fitsLosses() {
-		return fault.AtKey("ama.units", "there is no loss data to fit the units to", "add [data.losses], or write each unit's laws with their parameters")
+		return fault.AtKey("ama.units", "there is no loss data to fit the units to",
+			"add [data.losses], or give each unit its laws with their parameters, or scenarios_only = true")
 	}
 	if given && m.readsLosses() {
 		if m.history, err = readHistory(valueOr(m.Years, defaultYears), m.in, m.opts); err != nil {
@@ -222,6 +246,7 @@ func (m *model) report(r *figure.Results) {
 	for _, u := range m.units {
 		m.showUnit(r, u)
 	}
+	r.Find(m.unitFindings()...)
 	r.Merge(elements)
 	r.Merge(m.outcome.Results)
 	m.showAllocation(r)

@@ -151,6 +151,8 @@ type Options struct {
 	// LossesSince is when the collection of losses began, or zero if the first
 	// row says.
 	LossesSince calendar.Date
+	// ExclusionsApproved leaves out the losses that are flagged as excluded.
+	ExclusionsApproved bool
 	// Lines are the business lines under AMA, or empty for all.
 	Lines []string
 	// InsuranceCap is the largest share of the capital that insurance may relieve.
@@ -172,7 +174,7 @@ func Needs(cfg Config, _ calendar.Month) []dataset.Need {
 		return dataset.Need{Name: string(kind), Kind: kind, Optional: optional, By: by}
 	}
 	needs := []dataset.Need{
-		need(dataset.Losses, !cfg.fitsLosses(), "ama.units"),
+		need(dataset.Losses, !cfg.fitsLosses() || len(cfg.Scenarios) > 0, "ama.units"),
 		need(dataset.PriceIndex, true, "ama"),
 		need(dataset.FXRates, true, "ama"),
 	}

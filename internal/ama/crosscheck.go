@@ -50,7 +50,7 @@ func (m *model) crossCheck(ctx context.Context, r *figure.Results) ([]figure.Blo
 		}
 		level := givenPercent(o.level)
 		table.Add(u.label(), figure.Count(o.paths), level, u.money(o.transform), u.money(o.simulated), chance(o.chance))
-		r.Add(figure.Figure{ID: u.id("simulated_var"), Value: u.money(o.simulated), Rule: ruleValidation, Inputs: []string{u.id("var")},
+		r.Add(figure.Figure{ID: u.id("simulated_var"), Value: u.money(o.simulated), Rule: rule, Inputs: []string{u.id("var")},
 			Label:   figure.Say("ama.cross_check.var", u.label(), figure.Say("ama.basis", m.Horizon.label(), level)),
 			Formula: figure.Say("ama.cross_check.formula", figure.Count(o.paths), u.money(o.transform))})
 		if o.chance*float64(len(m.units)) < falseAlarm {

@@ -1,6 +1,7 @@
 package ama
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
 	"testing"
@@ -25,7 +26,7 @@ func TestPostingsBecomeEventsBeforeTheThreshold(t *testing.T) {
 
 func TestEveryRowHasOneFate(t *testing.T) {
 	opts := baselRules
-	opts.LossesSince, opts.Lines = calendar.Day(2021, 3, 1), []string{"retail_banking"}
+	opts.LossesSince, opts.Lines, opts.ExclusionsApproved = calendar.Day(2021, 3, 1), []string{"retail_banking"}, true
 	r := run(t, `threshold = 100
 units.x = { event_types = ["external_fraud"], frequency = "poisson", severity = "exponential" }`, opts,
 		csv(dataset.Losses, "date,event,amount,business_line,event_type,credit_related,near_miss,excluded",
@@ -49,6 +50,46 @@ units.x = { event_types = ["external_fraud"], frequency = "poisson", severity = 
 	finds(t, r, "losses-in-no-unit", figure.SeverityBlocking)
 	for _, code := range []string{"short-history", "event-partly-flagged", "negative-losses", "losses-excluded"} {
 		finds(t, r, code, figure.SeverityWarning)
+	}
+}
+
+func TestAnExclusionNeedsApproval(t *testing.T) {
+	r := run(t, exponentialUnit, baselRules, csv(dataset.Losses, "date,amount,excluded", "2021-01-20,10,", "2024-06-01,20,", "2025-01-01,70,yes"))
+	near(t, r, "ama.unit.all.total", 100, 0)
+	finds(t, r, "exclusions-not-applied", figure.SeverityWarning)
+}
+
+func TestAnEventIsConvertedAtItsFirstDate(t *testing.T) {
+	rates := csv(dataset.FXRates, "date,currency,rate", "2023-01-01,USD,0.9", "2023-06-01,USD,0.7", "2023-06-01,GBP,1.2")
+	const header = "date,event,amount,recovery,currency"
+	rows := []string{"2023-02-01,grown,100,,USD", "2023-07-01,grown,50,,USD", "2023-02-01,repaid,500,,USD", "2023-07-01,repaid,0,500,USD",
+		"2023-07-01,,100,,USD", "2023-08-01,,5,,"}
+	r := run(t, exponentialUnit, baselRules, rates, csv(dataset.Losses, header, rows...))
+	near(t, r, "ama.unit.all.total", 150*0.9+100*0.7+5, 1e-12)
+	near(t, r, "ama.rows.no_loss", 2, 0)
+	refused(t, exponentialUnit, []*dataset.Set{rates, csv(dataset.Losses, header, append(rows, "2023-07-01,grown,1,,GBP")...)}, "no exchange rate on 2023-02-01")
+}
+
+func TestCheckFindsHitsBeyondAFittedRate(t *testing.T) {
+	losses := inputs(lossesOf(madeUp(50, dist.Exponential{Scale: 100}, "", "")))
+	for rate, beyond := range map[string]bool{"9": false, "11": true} {
+		model := parse(t, exponentialUnit+"\nshocks.outage = { hits = { all = 1 }, rate = "+rate+" }")
+		if _, err := CheckData(t.Context(), model, losses, baselRules); isFault(err) != beyond {
+			t.Errorf("%s hits on 10 losses a year: %v", rate, err)
+		}
+	}
+}
+
+func TestANoteOfManyUnitsIsOneFinding(t *testing.T) {
+	var lines []string
+	for _, eventType := range dataset.EventTypes {
+		for month := range calendar.Month(60) {
+			lines = append(lines, fmt.Sprintf("%s,%d,,%s", (period-month).First(), 100+month, eventType))
+		}
+	}
+	r := run(t, "severity = 'exponential'", baselRules, lossesOf(lines))
+	if others := slices.DeleteFunc(r.Findings, func(f figure.Finding) bool { return f.Code != "no-negbin" }); len(others) != 1 {
+		t.Errorf("seven units without overdispersion give %d findings", len(others))
 	}
 }
 
@@ -119,7 +160,7 @@ units.staff.event_types = ["employment_practices"]
 `
 	losses := lossesOf(madeUp(50, smallLosses, "", "external_fraud"), []string{"2024-01-01,5000,,physical_assets"})
 	refused(t, units, []*dataset.Set{losses}, "unit fire", "unit staff", "pool it", "scenario")
-	if _, err := CheckData(parse(t, units), inputs(losses), baselRules); !isFault(err) {
+	if _, err := CheckData(t.Context(), parse(t, units), inputs(losses), baselRules); !isFault(err) {
 		t.Errorf("the empty unit passes the check: %v", err)
 	}
 

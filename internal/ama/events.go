@@ -66,7 +66,7 @@ type event struct {
 // gatherEvents joins the postings that share an event. They come in order of
 // date, and so do the events. A near miss moved no money, so it stays apart
 // from whatever was later booked under its name.
-func gatherEvents(postings []dataset.LossPosting) ([]event, error) {
+func gatherEvents(postings []dataset.LossPosting, rates dataset.Rates, w window) ([]event, error) {
 	type identity struct {
 		event    string
 		nearMiss bool
@@ -91,9 +91,23 @@ func gatherEvents(postings []dataset.LossPosting) ([]event, error) {
 				seen[identity{p.Event, p.NearMiss}] = at
 			}
 		}
+		if day := events[at].date; day >= w.from && !convertOn(day, p, rates) {
+			faults.Add(dataset.MissingRate(p.Place, p.Currency, day))
+		}
 		events[at].add(p, place)
 	}
 	return events, faults.Err()
+}
+
+// convertOn gives a later posting the exchange rate of its loss's date, so that
+// a full recovery leaves nothing, and prices are restated from one day.
+func convertOn(day calendar.Date, p *dataset.LossPosting, rates dataset.Rates) bool {
+	if p.Currency == "" || p.Date == day {
+		return true
+	}
+	rate, found := rates.On(p.Currency, day)
+	p.Gross, p.Recovery = p.Gross.Div(p.Rate).Mul(rate), p.Recovery.Div(p.Rate).Mul(rate)
+	return found
 }
 
 func (e *event) add(p *dataset.LossPosting, place cell) {
@@ -123,19 +137,19 @@ func (e *event) partlyFlagged() bool {
 }
 
 // judge settles what does not depend on the units.
-func (e *event) judge(w window, lines []string) fate {
+func (e *event) judge(w window, opts Options) fate {
 	switch {
 	case e.date < w.opens:
 		return fateBeforeWindow
 	case e.date < w.from:
 		return fateBeforeCollection
-	case !underAMA(e.cell, lines):
+	case !underAMA(e.cell, opts.Lines):
 		return fateOtherLine
 	case e.nearMiss:
 		return fateNearMiss
 	case e.creditRows > 0:
 		return fateCreditRelated
-	case e.exemptRows > 0:
+	case e.exemptRows > 0 && opts.ExclusionsApproved:
 		return fateExcluded
 	case !e.net.IsPositive():
 		return fateNoLoss
@@ -157,6 +171,8 @@ type history struct {
 	thresholdFactor float64
 	losses          []loss
 	partlyFlagged   int
+	// unapproved are flagged as excluded, but stay for want of approval.
+	unapproved tally
 }
 
 func readHistory(years int, in dataset.Inputs, opts Options) (*history, error) {
@@ -179,19 +195,23 @@ func readHistory(years int, in dataset.Inputs, opts Options) (*history, error) {
 	if h.thresholdFactor, err = h.prices.largestFactor(h.window.from, h.window.to); err != nil {
 		return nil, err
 	}
-	events, err := gatherEvents(postings)
+	rates, err := in.Rates()
 	if err != nil {
 		return nil, err
 	}
-	return h, h.take(events, opts.Lines)
+	events, err := gatherEvents(postings, rates, h.window)
+	if err != nil {
+		return nil, err
+	}
+	return h, h.take(events, opts)
 }
 
-func (h *history) take(events []event, lines []string) error {
+func (h *history) take(events []event, opts Options) error {
 	var faults fault.List
 	h.losses = make([]loss, len(events))
 	for i := range events {
 		e := &events[i]
-		e.fate = e.judge(h.window, lines)
+		e.fate = e.judge(h.window, opts)
 		e.booked = e.net.InexactFloat64()
 		if e.partlyFlagged() {
 			h.partlyFlagged++
@@ -201,7 +221,9 @@ func (h *history) take(events []event, lines []string) error {
 			if err != nil {
 				return err
 			}
-			e.amount = restate(e.booked, factor)
+			if e.amount = restate(e.booked, factor); e.exemptRows > 0 {
+				h.unapproved.add(&e.loss)
+			}
 		}
 		if math.Max(math.Abs(e.booked), e.amount) > largestAmount {
 			faults.Add(amountTooLarge(e.place))

@@ -12,8 +12,6 @@ import (
 	"regcap/internal/fit"
 )
 
-const ruleExternal = "Basel II, paragraph 674"
-
 // report shows how the external losses were mapped, filtered and scaled.
 func (d *externalData) report(r *figure.Results, units []*unit) []figure.Block {
 	intro := figure.Say("ama.external.intro.intersection", givenMoney(d.threshold))
@@ -72,7 +70,7 @@ func (d *externalData) account(r *figure.Results, units []*unit) figure.Block {
 		Columns: []figure.Value{figure.Say("ama.column.fate"), figure.Say("common.rows")}}
 	var parts []string
 	for _, f := range fates {
-		parts = append(parts, r.Add(figure.Figure{ID: "ama.external." + f.id, Label: f.label, Value: figure.Count(f.rows), Rule: ruleExternal}))
+		parts = append(parts, r.Add(figure.Figure{ID: "ama.external." + f.id, Label: f.label, Value: figure.Count(f.rows), Rule: rule}))
 		if f.rows > 0 || f.id == "used" {
 			table.Add(f.label, figure.Count(f.rows))
 		}
@@ -164,7 +162,7 @@ func (s *scaling) addFactor(r *figure.Results, dim dimension, level, name string
 		effect.Formula, effect.Rows = figure.Say("ama.external.effect.formula"), []figure.Selector{{Set: string(dataset.ExternalLosses)}}
 	}
 	s.factorIDs = append(s.factorIDs, r.Add(figure.Figure{ID: "ama.external.factor." + name,
-		Label: figure.Say("ama.external.factor", figure.Text(level)), Value: factor, Rule: ruleExternal, Inputs: []string{r.Add(effect)},
+		Label: figure.Say("ama.external.factor", figure.Text(level)), Value: factor, Rule: rule, Inputs: []string{r.Add(effect)},
 		Formula: figure.Say("ama.external.factor.formula", figure.Text(dim.own), figure.Number(dim.effects[dim.own]))}))
 }
 

@@ -10,12 +10,8 @@ import (
 	"regcap/internal/figure"
 )
 
-const (
-	// widestScenario is the largest sigma of a scenario's lognormal.
-	widestScenario = 6
-	ruleScenarios  = "Basel II, paragraph 675"
-	ruleControls   = "Basel II, paragraph 676"
-)
+// widestScenario is the largest sigma of a scenario's lognormal.
+const widestScenario = 6
 
 // severity is the lognormal through the expert's two losses, rounded as it is
 // printed.
@@ -54,9 +50,9 @@ func (c Config) showScenarios(r *figure.Results) []figure.Block {
 		law, level := s.severity(), givenPercent(valueOr(s.SevereLevel, defaultSevereLevel))
 		mean := figure.Money(law.Mean() / s.EveryYears)
 		r.Add(figure.Figure{ID: id + ".rate", Label: figure.Say("ama.scenario.rate", label), Value: figure.Number(1 / s.EveryYears),
-			Formula: figure.Say("ama.scenario.rate.formula", givenNumber(s.EveryYears)), Rule: ruleScenarios})
+			Formula: figure.Say("ama.scenario.rate.formula", givenNumber(s.EveryYears)), Rule: rule})
 		r.Add(figure.Figure{ID: id + ".severity", Label: figure.Say("ama.scenario.severity", label), Value: figure.Fitted(law.String()),
-			Formula: figure.Say("ama.scenario.severity.formula", givenMoney(s.Typical), givenMoney(s.Severe), level), Rule: ruleScenarios})
+			Formula: figure.Say("ama.scenario.severity.formula", givenMoney(s.Typical), givenMoney(s.Severe), level), Rule: rule})
 		r.Add(figure.Figure{ID: id + ".mean", Label: figure.Say("ama.scenario.mean", label), Value: mean,
 			Formula: figure.Say("ama.scenario.mean.formula"), Inputs: []string{id + ".rate", id + ".severity"}})
 		table.Add(label, figure.Text(s.Unit), givenNumber(s.EveryYears), givenMoney(s.Typical), givenMoney(s.Severe), level, mean)
@@ -108,7 +104,7 @@ func (c Config) showControls(r *figure.Results) []figure.Block {
 			}
 		}
 		r.Add(figure.Figure{ID: "ama.unit." + unit + ".control_factor", Label: figure.Say("ama.control.factor", label), Value: factor,
-			Formula: formula, Rule: ruleControls})
+			Formula: formula, Rule: rule})
 		factors.Add(label, factor, band, figure.Text(control.Author), figure.Text(control.Reason))
 		for _, name := range sortedKeys(control.Scores) {
 			scores.Add(label, figure.Text(name), givenNumber(control.Scores[name]), givenNumber(control.weight(name)))

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// closeCall is the gap in BIC below which Kass and Raftery (1995) do not
-	// call the evidence strong.
+	// closeCall is the gap in BIC below which the evidence for one family is
+	// not taken to be strong.
 	closeCall = 6
 	// tellingRatio is how far apart two families' VaRs must be for the choice
 	// between them to be a finding.

@@ -179,7 +179,7 @@ func (m *model) addSensitivity(r *figure.Results, table *figure.Table, v variant
 	switch {
 	case !mostMoved.IsNull():
 		r.Add(figure.Figure{ID: "ama.sensitivity." + v.id, Label: figure.Say("ama.sensitivity.of", m.basis, v.label), Value: sum.Money(),
-			Formula: figure.Say("ama.sensitivity.formula"), Rule: ruleValidation, Inputs: []string{"ama.sum.var"}})
+			Formula: figure.Say("ama.sensitivity.formula"), Rule: rule, Inputs: []string{"ama.sum.var"}})
 		table.Add(v.label, sum.Money(), ratio(sum.Value-m.outcome.Sum.Value, m.outcome.Sum.Value), mostMoved, figure.Count(failed))
 	case failed > 0:
 		table.Add(v.label, figure.Value{}, figure.Value{}, figure.Value{}, figure.Count(failed))

@@ -5,12 +5,12 @@ import (
 
 	"github.com/shopspring/decimal"
 
+	"regcap/internal/ama/joint"
 	"regcap/internal/compound"
 	"regcap/internal/figure"
 )
 
 const (
-	ruleSoundness = "Basel II, paragraph 667"
 	// optimiserSlack is the share by which another processor's fit may move a
 	// unit's figures.
 	optimiserSlack = 2e-5
@@ -70,13 +70,12 @@ type bridgeStep struct {
 }
 
 func (m *model) elementSteps() []bridgeStep {
-	rules := [stageCount]string{ruleData, ruleExternal, ruleScenarios, ruleControls}
 	steps := make([]bridgeStep, stageCount)
 	total := m.widened(m.outcome.Sum)
 	for stage := stageControls; stage >= stageInternal; stage-- {
 		name, step := stageNames[stage], m.step(stage)
 		steps[stage] = bridgeStep{total: total, err: step.Error, Figure: figure.Figure{ID: "ama.step." + name,
-			Label: figure.Say("ama.step." + name), Formula: figure.Say("ama.step." + name + ".formula"), Rule: rules[stage]}}
+			Label: figure.Say("ama.step." + name), Formula: figure.Say("ama.step." + name + ".formula"), Rule: rule}}
 		if stage > stageInternal && step != (compound.Estimate{}) {
 			total = m.sumAfter(stage - 1)
 		}
@@ -99,21 +98,21 @@ func (m *model) sumAfter(stage int) (sum compound.Estimate) {
 
 func (m *model) reliefSteps() []bridgeStep {
 	o := m.outcome
-	step := func(name, rule string, total compound.Estimate, err float64, inputs ...string) bridgeStep {
+	step := func(name, cited string, total compound.Estimate, err float64, inputs ...string) bridgeStep {
 		return bridgeStep{total: m.widened(total), err: err, Figure: figure.Figure{ID: "ama.step." + name, Label: figure.Say("ama.step." + name),
-			Formula: figure.Say("ama.step." + name + ".formula"), Rule: rule, Inputs: inputs}}
+			Formula: figure.Say("ama.step." + name + ".formula"), Rule: cited, Inputs: inputs}}
 	}
 	diversificationError := 0.0
 	if o.VaR != o.Sum {
 		diversificationError = m.widened(o.VaR).Error + m.widened(o.Sum).Error
 	}
-	insurance := step("insurance", "Basel II, paragraphs 677-679", o.Capital, m.widened(o.Relief).Error, "ama.before_insurance")
+	insurance := step("insurance", rule, o.Capital, m.widened(o.Relief).Error, "ama.before_insurance")
 	if _, found := o.Results.Figure("ama.insurance.relief"); found {
 		insurance.Inputs = append(insurance.Inputs, "ama.insurance.relief")
 	}
 	return []bridgeStep{
-		step("diversification", "Basel II, paragraph 669(d)", o.VaR, diversificationError, "ama.var", "ama.sum.var"),
-		step("expected_loss", "Basel II, paragraph 669(b)", o.BeforeInsurance, m.widened(o.Deduction).Error, "ama.mean"),
+		step("diversification", joint.RuleDependence, o.VaR, diversificationError, "ama.var", "ama.sum.var"),
+		step("expected_loss", rule, o.BeforeInsurance, m.widened(o.Deduction).Error, "ama.mean"),
 		insurance,
 	}
 }

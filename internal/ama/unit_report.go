@@ -58,8 +58,33 @@ func (m *model) showUnit(r *figure.Results, u *unit) {
 		blocks = slices.Concat(blocks, []figure.Block{figure.Heading(figure.Say("ama.unit.counts", perLabel(u.settings.Per)))},
 			u.frequency.Tables(u.id("frequency")), u.frequency.Charts())
 	}
+	for _, f := range u.findings {
+		if f.Severity == figure.SeverityNote {
+			blocks = append(blocks, figure.Paragraph(f.Message))
+		}
+	}
 	r.Show("ama.unit."+u.name, figure.Say("ama.unit.title", u.label()), blocks...)
-	r.Find(figure.About(figure.Say("ama.unit.title", u.label()), u.findings)...)
+}
+
+// unitFindings names each finding's unit. A note that many units share is given
+// once, so that it does not drown the warnings.
+func (m *model) unitFindings() (findings []figure.Finding) {
+	const mostRepeated = 3
+	noted := func(code string) func(figure.Finding) bool {
+		return func(f figure.Finding) bool { return f.Code == code && f.Severity == figure.SeverityNote }
+	}
+	for _, u := range m.units {
+		for _, f := range figure.About(figure.Say("ama.unit.title", u.label()), u.findings) {
+			sharing := slices.DeleteFunc(slices.Clone(m.units), func(other *unit) bool { return !slices.ContainsFunc(other.findings, noted(f.Code)) })
+			switch {
+			case f.Severity != figure.SeverityNote || len(sharing) <= mostRepeated:
+				findings = append(findings, f)
+			case !slices.ContainsFunc(findings, noted(f.Code)):
+				findings = append(findings, figure.Note(f.Code, figure.Say("ama.finding.shared_note", f.Message, figure.Count(len(sharing)-1))))
+			}
+		}
+	}
+	return findings
 }
 
 func perLabel(per fit.Period) figure.Value { return figure.Say("ama.per." + string(per)) }
@@ -69,12 +94,12 @@ func (m *model) addUnitData(r *figure.Results, u *unit) []string {
 		return nil
 	}
 	threshold := figure.Figure{ID: u.id("threshold"), Label: figure.Say("ama.unit.threshold", u.label()), Value: givenMoney(u.threshold),
-		Formula: figure.Say("ama.unit.threshold.formula", givenMoney(u.booked)), Rule: "Basel II, paragraph 673"}
+		Formula: figure.Say("ama.unit.threshold.formula", givenMoney(u.booked)), Rule: rule}
 	if m.history.prices.given() {
 		threshold.Formula, threshold.Inputs = figure.Say("ama.unit.threshold.restated", givenMoney(u.booked)), []string{"ama.price_factor"}
 	}
 	counted := func(suffix string, label, value, formula figure.Value) string {
-		return r.Add(figure.Figure{ID: u.id(suffix), Label: label, Value: value, Formula: formula, Rule: ruleData,
+		return r.Add(figure.Figure{ID: u.id(suffix), Label: label, Value: value, Formula: formula, Rule: rule,
 			Inputs: []string{threshold.ID, "ama.window.from"}, Rows: m.rowsOf(u)})
 	}
 	total := 0.0
@@ -110,7 +135,7 @@ func (m *model) addUnitLaws(r *figure.Results, u *unit, data []string) []string 
 	ids := []string{r.Add(frequency), r.Add(severity)}
 	if u.blend.changes() {
 		ids = append(ids, r.Add(figure.Figure{ID: u.id("external.severity"), Label: figure.Say("ama.unit.blended", u.label()),
-			Value: figure.Fitted(u.laws.blended.String()), Formula: figure.Say("ama.unit.blended." + u.blend.method), Rule: ruleExternal,
+			Value: figure.Fitted(u.laws.blended.String()), Formula: figure.Say("ama.unit.blended." + u.blend.method), Rule: rule,
 			Inputs: append([]string{severity.ID, "ama.external.used"}, m.external.scaling.factorIDs...),
 			Rows:   []figure.Selector{{Set: string(dataset.ExternalLosses)}}}))
 	}

@@ -9,8 +9,6 @@ import (
 	"regcap/internal/figure"
 )
 
-const ruleValidation = "Basel II, paragraph 666(f)"
-
 // validate adds the checks of a sealed run. It only reads the model.
 func (m *model) validate(ctx context.Context, r *figure.Results) error {
 	checks := []struct {
@@ -116,5 +114,5 @@ func (m *model) singleLossApproximation(ctx context.Context) (figure.Figure, err
 		total.Value += found.Levels[0].VaR.Value
 	}
 	return figure.Figure{ID: "ama.benchmark.sla", Label: figure.Say("ama.benchmark.sla", m.basis), Value: m.widened(total).Money(),
-		Formula: figure.Say("ama.benchmark.sla.formula"), Rule: "Böcker and Klüppelberg (2005)"}, nil
+		Formula: figure.Say("ama.benchmark.sla.formula")}, nil
 }

@@ -6,7 +6,7 @@ import (
 	"regcap/internal/figure"
 )
 
-// The years of history that paragraph 672 asks for, and accepts on first use.
+// The years of history that the rule asks for, and accepts on first use.
 const (
 	fullHistoryYears  = 5
 	leastHistoryYears = 3

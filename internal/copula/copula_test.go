@@ -180,7 +180,7 @@ func TestNotationReadsBack(t *testing.T) {
 	}
 }
 
-// The small example of Higham (2002).
+// The reference is nearPD of R's Matrix package.
 func TestNearestCorrelationMatrix(t *testing.T) {
 	nearest, moved := Matrix{{1, 1, 0}, {1, 1, 1}, {0, 1, 1}}.Nearest()
 	near(t, "neighbours", nearest[0][1], 0.7607, 1e-4)

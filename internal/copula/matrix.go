@@ -111,7 +111,7 @@ func (m Matrix) leastEigenvalue() float64 {
 
 // Nearest returns a symmetric matrix with a unit diagonal as it is if it is
 // valid. Otherwise it returns the nearest valid one, by Higham's alternating
-// projections (2002), and the largest change in an entry.
+// projections, and the largest change in an entry.
 func (m Matrix) Nearest() (nearest Matrix, moved float64) {
 	if m.leastEigenvalue() >= -eigenSlack {
 		return m, 0

@@ -121,7 +121,7 @@ func (s *Sampler) elliptical(common *random.Stream) {
 	}
 }
 
-// archimedean is the frailty construction of Marshall and Olkin (1988): each
+// archimedean is the frailty construction of Marshall and Olkin: each
 // margin is the generator at an exponential divided by one common frailty.
 func (s *Sampler) archimedean(common *random.Stream) {
 	for k := range s.shared {

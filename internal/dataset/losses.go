@@ -17,6 +17,9 @@ type LossPosting struct {
 	Gross, Recovery, Insurance        decimal.Decimal
 	CreditRelated, NearMiss, Excluded bool
 	Description                       string
+	// Currency and Rate are those that converted the amounts, if any did.
+	Currency string
+	Rate     decimal.Decimal
 }
 
 // LossPostings reads the loss data in order of date. It returns none if the
@@ -54,6 +57,7 @@ func (in Inputs) LossPostings() ([]LossPosting, error) {
 				faults.Add(MissingRate(row.Place, code, p.Date))
 			}
 			p.Gross, p.Recovery, p.Insurance = p.Gross.Mul(rate), p.Recovery.Mul(rate), p.Insurance.Mul(rate)
+			p.Currency, p.Rate = code, rate
 		}
 		postings = append(postings, p)
 	}

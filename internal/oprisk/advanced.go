@@ -9,7 +9,7 @@ import (
 func (c *calculation) advancedOptions() ama.Options {
 	limits := rule(c, advanced, c.Rules.AMA)
 	options := ama.Options{
-		Validate: c.Validate, CapitalOnly: c.HeadlineOnly, LossesSince: c.Config.LossesSince,
+		Validate: c.Validate, CapitalOnly: c.HeadlineOnly, LossesSince: c.Config.LossesSince, ExclusionsApproved: c.Config.ExclusionsApproval != "",
 		InsuranceCap: limits.InsuranceCap.InexactFloat64(), HaircutFromDays: limits.HaircutFromDays, HaircutFullDays: limits.HaircutFullDays,
 	}
 	if c.Config.Partial != nil {

@@ -59,7 +59,7 @@ func Check(ctx context.Context, bank Bank) ([]figure.Finding, error) {
 		c.ledger.Reconcile(c.results, c.Places)
 	}
 	if c.Config.UsesAMA() {
-		findings, err := ama.CheckData(c.AMA, c.Inputs, c.advancedOptions())
+		findings, err := ama.CheckData(ctx, c.AMA, c.Inputs, c.advancedOptions())
 		if err != nil {
 			return nil, err
 		}

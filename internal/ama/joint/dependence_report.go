@@ -8,9 +8,10 @@ import (
 	"regcap/internal/figure"
 )
 
+// The rules that figures cite: the approach's as a whole, and that on dependence.
 const (
-	ruleDependence   = "Basel II, paragraph 669(d)"
-	ruleExpectedLoss = "Basel II, paragraph 669(b)"
+	Rule           = "Basel II, paragraphs 664-683"
+	RuleDependence = "Basel II, paragraph 669(d)"
 )
 
 // label adds the level and the horizon, without which a VaR means nothing.
@@ -105,7 +106,7 @@ func (d *dependence) sideBySide() figure.Block {
 		total, name := d.totals[method].estimate, methodName(method)
 		id := d.results.Add(figure.Figure{
 			ID: "ama." + method + ".var", Label: d.label(figure.Say("dependence.var_by", name)), Value: money(total),
-			Formula: d.formula(method), Rule: ruleDependence, Inputs: d.unitFigures("var"),
+			Formula: d.formula(method), Rule: RuleDependence, Inputs: d.unitFigures("var"),
 		})
 		unexpected := money(minus(total, d.mean()))
 		d.results.Add(figure.Figure{
@@ -121,7 +122,7 @@ func (d *dependence) sideBySide() figure.Block {
 func (d *dependence) headline(out *Outcome) []string {
 	before := figure.Figure{
 		ID: "ama.before_insurance", Label: d.label(figure.Say("dependence.before_insurance")), Value: money(out.BeforeInsurance),
-		Formula: figure.Say("dependence.formula.include"), Rule: ruleExpectedLoss, Inputs: []string{"ama.var"},
+		Formula: figure.Say("dependence.formula.include"), Rule: Rule, Inputs: []string{"ama.var"},
 	}
 	if d.deducts() {
 		before.Formula, before.Inputs = figure.Say("dependence.formula.ul"), []string{"ama.var", "ama.mean"}
@@ -129,7 +130,7 @@ func (d *dependence) headline(out *Outcome) []string {
 	return []string{
 		d.results.Add(figure.Figure{
 			ID: "ama.var", Label: d.label(figure.Say("dependence.aggregate")), Value: money(out.VaR),
-			Formula: figure.Say("dependence.formula.filed", methodName(d.Aggregation)), Rule: ruleDependence, Inputs: []string{"ama." + d.Aggregation + ".var"},
+			Formula: figure.Say("dependence.formula.filed", methodName(d.Aggregation)), Rule: RuleDependence, Inputs: []string{"ama." + d.Aggregation + ".var"},
 		}),
 		d.results.Add(figure.Figure{
 			ID: "ama.mean", Label: d.overHorizon(figure.Say("dependence.mean")), Value: money(out.Mean),

@@ -9,11 +9,6 @@ import (
 	"regcap/internal/figure"
 )
 
-const (
-	ruleCap         = "Basel II, paragraph 677"
-	ruleEligibility = "Basel II, paragraph 678"
-)
-
 func (d *dependence) reportInsurance(p programme, out *Outcome, atCap bool) {
 	how := figure.Say("insurance.by_transform")
 	if p.paths > 0 {
@@ -47,11 +42,11 @@ func (d *dependence) reliefFigures(p programme, out *Outcome, how figure.Value) 
 		net = minus(net, p.total[economic].mean.net)
 	}
 	economicCapital := add("economic_capital", figure.Say("insurance.economic_capital"), net, figure.Say("insurance.formula.economic_capital"), "", before, whole)
-	uncapped := add("before_cap", figure.Say("insurance.before_cap"), d.relief(p.total[regulatory]), figure.Say("insurance.formula.before_cap"), ruleEligibility,
+	uncapped := add("before_cap", figure.Say("insurance.before_cap"), d.relief(p.total[regulatory]), figure.Say("insurance.formula.before_cap"), Rule,
 		slices.Concat([]string{before}, recoveries, shares)...)
 	most := add("cap", figure.Say("insurance.cap"), times(out.BeforeInsurance, d.Rules.ReliefCap),
-		figure.Say("insurance.formula.cap", figure.Percent(d.Rules.ReliefCap)), ruleCap, before)
-	relief := add("relief", figure.Say("insurance.relief"), out.Relief, figure.Say("insurance.formula.relief"), ruleCap, uncapped, most)
+		figure.Say("insurance.formula.cap", figure.Percent(d.Rules.ReliefCap)), Rule, before)
+	relief := add("relief", figure.Say("insurance.relief"), out.Relief, figure.Say("insurance.formula.relief"), Rule, uncapped, most)
 	return []string{before, whole, economicCapital, uncapped, most, relief}
 }
 
@@ -79,7 +74,7 @@ func (d *dependence) policyTable(p programme) figure.Block {
 		}
 		d.results.Add(figure.Figure{
 			ID: "ama.policy." + c.name + ".recognised", Label: figure.Say("insurance.recognised_of", name), Value: figure.Percent(c.recognised),
-			Formula: formula, Rule: ruleEligibility,
+			Formula: formula, Rule: Rule,
 		})
 		covers := figure.Text(strings.Join(slices.Concat(c.units, c.scenarios), ", "))
 		table.Add(name, covers, end, days, money(p.recoveries[i]), figure.Percent(c.recognised))

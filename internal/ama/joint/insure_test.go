@@ -76,7 +76,7 @@ func TestASharedLimitIsSpentOnce(t *testing.T) {
 	}
 }
 
-// Guedes (2006), ATM fraud over 30 days, prints 609,190 and 432,340 from 50,000
+// Guedes (2006), ATM fraud over 30 days, is quoted as 609,190 and 432,340 from 50,000
 // paths. The references are more exact values for the same model.
 func TestAnErodingPolicy(t *testing.T) {
 	fraud := unit("fraud", "negbin(size=19.0674, p=0.016662)", "gamma(shape=0.9672, scale=569.09)")

@@ -95,11 +95,18 @@ type Outcome struct {
 	Results *figure.Results
 }
 
-// CheckNames refuses a config that names a unit or a scenario that there is
-// not, or whose copula cannot join the units. It needs no unit's own laws.
-func CheckNames(cfg Config, units []Unit) error {
-	check := checker{&fault.List{}, "ama"}
-	newModel(cfg, units, Settings{Years: 1}).checkNames(check)
+// CheckUnits refuses a config that names a unit or a scenario that there is
+// not, whose copula cannot join the units, or whose shocks a frequency over so
+// many years cannot take. It needs no severity, and passes over a unit with no
+// frequency.
+func CheckUnits(cfg Config, units []Unit, years float64) error {
+	check, m := checker{&fault.List{}, "ama"}, newModel(cfg, units, Settings{Years: years})
+	m.checkNames(check)
+	for i, unit := range units {
+		if unit.Frequency != nil {
+			m.checkShocks(check, i)
+		}
+	}
 	return check.faults.Err()
 }
 

@@ -107,7 +107,7 @@ func value(out *Outcome, id string) float64 {
 	return x
 }
 
-// Two annual losses of Requena (2014). The references are by quadrature.
+// Two annual losses. The references are by quadrature.
 var requena = []Unit{unit("x", "fixed(n=1)", "weibull(shape=1.5, scale=1.25)"), unit("y", "fixed(n=1)", "lognormal(mu=0, sigma=0.5)")}
 
 func TestSumCopulaAndPairwise(t *testing.T) {
@@ -297,7 +297,7 @@ func checkWording(t *testing.T, v reflect.Value) {
 
 func TestNamesAreCheckedWithoutLaws(t *testing.T) {
 	cfg := Config{Policies: map[string]Policy{"p": {Units: []string{"fraude"}}}, Shocks: map[string]Shock{"s": {Rate: 1, Hits: map[string]float64{"fraud": 1}}}}
-	if err := CheckNames(cfg, []Unit{{Name: "fraud"}}); fmt.Sprint(err) != "ama.policies.p.units: there is no unit called fraude; did you mean fraud?" {
+	if err := CheckUnits(cfg, []Unit{{Name: "fraud"}}, 1); fmt.Sprint(err) != "ama.policies.p.units: there is no unit called fraude; did you mean fraud?" {
 		t.Errorf("got %v", err)
 	}
 }

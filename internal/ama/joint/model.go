@@ -103,7 +103,9 @@ func (m *model) check() error {
 		check.refuse("units", "there is no unit to aggregate", "declare one, or supply loss data")
 	}
 	m.checkNames(check)
-	m.checkShocks(check)
+	for unit := range m.names {
+		m.checkShocks(check, unit)
+	}
 	return check.faults.Err()
 }
 

@@ -56,30 +56,28 @@ func eventRate(frequency dist.Frequency) (rate float64, ok bool) {
 // rateSlack lets hits equal a rate that was rounded on its way.
 const rateSlack = 1e-9
 
-func (m *model) checkShocks(check checker) {
-	shocks := names(m.Shocks)
-	for unit, parts := range m.parts {
-		hits, hitRate := m.hits(unit, Part{})
-		if hits == nil {
-			continue
-		}
-		var causes []string
-		for _, h := range hits {
-			causes = append(causes, shocks[h.shock])
-		}
-		key, name := "shocks."+causes[0], m.names[unit]
-		if len(parts) == 0 || parts[0].Name != "" {
-			check.refuse(key, name+" has no losses of its own for a hit to replace", "give the shock a severity")
-			continue
-		}
-		switch rate, ok := eventRate(parts[0].Frequency); {
-		case !ok:
-			check.refuse(key, fmt.Sprintf("shocks strike only poisson and negbin counts, and %s has %s", name, parts[0].Frequency),
-				"change the unit's frequency, or give the shock a severity")
-		case hitRate > rate*(1+rateSlack):
-			check.refuse(key, fmt.Sprintf("the hits on %s from %s, %.6g a year, exceed the unit's own rate of %.6g",
-				name, strings.Join(causes, " and "), hitRate/m.Years, rate/m.Years), "lower the rate or the chance of a hit, or give the shock a severity")
-		}
+func (m *model) checkShocks(check checker, unit int) {
+	shocks, parts := names(m.Shocks), m.parts[unit]
+	hits, hitRate := m.hits(unit, Part{})
+	if hits == nil {
+		return
+	}
+	var causes []string
+	for _, h := range hits {
+		causes = append(causes, shocks[h.shock])
+	}
+	key, name := "shocks."+causes[0], m.names[unit]
+	if len(parts) == 0 || parts[0].Name != "" {
+		check.refuse(key, name+" has no losses of its own for a hit to replace", "give the shock a severity")
+		return
+	}
+	switch rate, ok := eventRate(parts[0].Frequency); {
+	case !ok:
+		check.refuse(key, fmt.Sprintf("shocks strike only poisson and negbin counts, and %s has %s", name, parts[0].Frequency),
+			"change the unit's frequency, or give the shock a severity")
+	case hitRate > rate*(1+rateSlack):
+		check.refuse(key, fmt.Sprintf("the hits on %s from %s, %.6g a year, exceed the unit's own rate of %.6g",
+			name, strings.Join(causes, " and "), hitRate/m.Years, rate/m.Years), "lower the rate or the chance of a hit, or give the shock a severity")
 	}
 }
 
