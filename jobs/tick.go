@@ -149,6 +149,7 @@ func (t *tick) awaitNotices(ctx context.Context) error {
 
 func (t *tick) workFor(ctx context.Context, wait time.Duration) (err error) {
 	if err = t.queue.TakeOver(ctx); err == nil && t.stop == nil {
+		t.Log.Info("started", "jobs", t.Jobs)
 		t.stop, err = t.start(ctx)
 	}
 	if err != nil {

@@ -148,6 +148,7 @@ func (s *service) announce(ctx context.Context, tx *sql.Tx, t *task, entry audit
 
 func (s *service) deliver(ctx context.Context, delivery notify.Delivery) error {
 	err := s.sender.Send(ctx, delivery)
+	crash.At("delivered")
 	s.monitor.Delivered(delivery.Channel, err)
 	log := s.Log.With("notice", delivery.Notice.ID, "channel", delivery.Channel)
 	if delivery.To != "" {
