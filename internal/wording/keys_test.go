@@ -68,13 +68,20 @@ func TestEveryKeyInTheCodeHasAnEnglishPhrase(t *testing.T) {
 	}
 }
 
-func TestTranslationsKeepTheKeysAndBlanks(t *testing.T) {
+func TestEveryLanguageHasEnglishsKeysAndBlanks(t *testing.T) {
 	english := embedded("en")
 	for _, language := range Languages[1:] {
 		phrases := embedded(language)
+		for _, key := range slices.Sorted(maps.Keys(english)) {
+			if phrase := phrases[key]; phrase == "" {
+				t.Errorf("%s: %q is not translated", language, key)
+			} else if !slices.Equal(blanks(phrase), blanks(english[key])) {
+				t.Errorf("%s: %q is %q, but %q in English", language, key, phrase, english[key])
+			}
+		}
 		for _, key := range slices.Sorted(maps.Keys(phrases)) {
-			if original, known := english[key]; !known || !slices.Equal(blanks(phrases[key]), blanks(original)) {
-				t.Errorf("%s: %q is %q, but %q in English", language, key, phrases[key], original)
+			if _, known := english[key]; !known {
+				t.Errorf("%s: English has no phrase %q", language, key)
 			}
 		}
 	}

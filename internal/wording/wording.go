@@ -32,11 +32,10 @@ type Book struct {
 	phrases map[string]string
 }
 
-// books lays each language over English, which so fills any gap.
 var books = sync.OnceValue(func() map[string]*Book {
 	all := map[string]*Book{"en": english()}
 	for _, language := range Languages[1:] {
-		all[language] = english().With(embedded(language))
+		all[language] = &Book{phrases: embedded(language)}
 	}
 	return all
 })
