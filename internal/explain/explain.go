@@ -54,7 +54,7 @@ func Describe(steps []Step, currency string) *figure.Results {
 		f, indent := step.Figure, strings.Repeat("  ", step.Depth)
 		results.Add(f)
 		table.Add(figure.Text(indent+f.ID), f.Value, f.Label)
-		for _, line := range Pedigree(f) {
+		for _, line := range pedigree(f) {
 			table.Add(figure.Text(""), figure.Text(""), line)
 		}
 	}
@@ -62,8 +62,8 @@ func Describe(steps []Step, currency string) *figure.Results {
 	return results
 }
 
-// Pedigree is a figure's formula and its rule, where it has them.
-func Pedigree(f figure.Figure) []figure.Value {
+// pedigree is a figure's formula and its rule, where it has them.
+func pedigree(f figure.Figure) []figure.Value {
 	var lines []figure.Value
 	if !f.Formula.IsNull() {
 		lines = append(lines, f.Formula)

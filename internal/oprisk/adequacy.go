@@ -20,12 +20,12 @@ func (c *calculation) adequacy() {
 	funds, fundsID, _ := c.latest("own_funds")
 	credit, creditID, hasCredit := c.latest("credit_requirement")
 	market, marketID, hasMarket := c.latest("market_requirement")
-	filed := c.results.Value(FiledID)
+	filed := c.results.Value(filedID)
 	capital, hasCapital := filed.Decimal()
 	others := credit.Add(market)
 	all := others.Add(exact.Of(capital))
 
-	parts := []string{creditID, marketID, FiledID}
+	parts := []string{creditID, marketID, filedID}
 	rwa := figure.Figure{ID: "adequacy.rwa", Label: figure.Say("adequacy.rwa"), Formula: figure.Say("adequacy.formula.rwa", minimum.Percent()), Inputs: parts}
 	before := figure.Figure{ID: "adequacy.ratio_before", Label: figure.Say("adequacy.ratio_before"), Formula: figure.Say("adequacy.formula.ratio_before", minimum.Percent()), Inputs: []string{fundsID, creditID, marketID}}
 	ratio := figure.Figure{ID: "adequacy.ratio", Label: figure.Say("adequacy.ratio"), Formula: figure.Say("adequacy.formula.ratio"), Inputs: []string{fundsID, rwa.ID}}

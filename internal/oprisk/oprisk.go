@@ -14,8 +14,8 @@ import (
 	"regcap/internal/rules"
 )
 
-// FiledID is the id of the figure that a bank files.
-const FiledID = "oprisk.capital"
+// filedID is the id of the figure that a bank files.
+const filedID = "oprisk.capital"
 
 // Bank is a bank's settings and data for one period.
 type Bank struct {
@@ -156,7 +156,7 @@ func (c *calculation) file() error {
 		label = figure.Say("oprisk.capital_on", source.Label.Args...) // its horizon and level
 	}
 	filed, err := c.Adjustments.Apply(c.results, figure.Figure{
-		ID: FiledID, Label: label, Value: source.Value,
+		ID: filedID, Label: label, Value: source.Value,
 		Formula: figure.Say("oprisk.formula.filed", name), Rule: source.Rule, Inputs: []string{source.ID},
 	}, c.Inputs.Period, c.Places)
 	if err != nil {
@@ -190,7 +190,7 @@ func (c *calculation) comparison() []figure.Block {
 			bars.Categories, bars.Series[0].Y = append(bars.Categories, figure.Say("approach.short."+name)), append(bars.Series[0].Y, capital)
 		}
 	}
-	blocks := []figure.Block{figure.List(append(ids, FiledID)...)}
+	blocks := []figure.Block{figure.List(append(ids, filedID)...)}
 	if len(bars.Categories) > 1 {
 		blocks = append(blocks, bars.Block())
 	}

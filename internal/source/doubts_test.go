@@ -55,6 +55,8 @@ func TestLesserSpellings(t *testing.T) {
 	// A ledger's balance is cumulative, and an optional date is not guessed.
 	_, err := pullText(t, dataset.Ledger, "data;conta;saldo\n2025-12-31;41;5", Spec{})
 	wantFault(t, err, "no column holds amount")
+	_, err = pullText(t, dataset.Losses, "Reporting date;amount\n2025-12-31;5", Spec{})
+	wantFault(t, err, "no column holds date")
 	got, err := pullText(t, dataset.ClaimSizes, "month;amount\n3;5", Spec{})
 	wantRows(t, got, err, "amount\n5")
 	got, err = pullText(t, dataset.Triangle, "origin,1.0,2.0E+00\n2024,5,7", Spec{Amounts: cumulative})

@@ -174,7 +174,9 @@ func (r *reading) layoutOf(header table.Row, below []table.Row) layout {
 	}
 	for _, likeness := range []names.Likeness{names.Same, names.Synonym, names.Loose, names.Vague} {
 		for _, column := range r.schema.Columns {
-			if (likeness != names.Vague || column.Required) && r.wanted(&l, column.Name, likeness) {
+			// A loss has several dates and amounts, so a vague header could be the wrong one.
+			mayBeVague := column.Required && r.schema.Kind != dataset.Losses
+			if (likeness != names.Vague || mayBeVague) && r.wanted(&l, column.Name, likeness) {
 				r.bindAlike(&l, column, func(i int) bool { return prepared[i].Names(column.Name) == likeness })
 			}
 		}

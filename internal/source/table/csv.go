@@ -155,7 +155,7 @@ func (s *scanner) row() error {
 		switch text = text[size:]; {
 		case len(value) > MostCellBytes:
 			return LongCell(s.lines + 1)
-		case len(s.cells) < MostColumns:
+		case len(s.cells) < mostColumns:
 			s.cells = append(s.cells, Cell{Text: value})
 		case value != "":
 			return tooWide(s.lines + 1)

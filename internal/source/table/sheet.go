@@ -157,7 +157,7 @@ func (b *workbook) readCells(d *xml.Decoder, row *Row) error {
 			return err
 		case value.Text == "":
 			continue
-		case column >= MostColumns:
+		case column >= mostColumns:
 			return tooWide(row.Number)
 		case column < len(row.Cells):
 			return fmt.Errorf("the cells of row %d are out of order", row.Number)
@@ -170,7 +170,7 @@ func (b *workbook) readCells(d *xml.Decoder, row *Row) error {
 func columnOf(reference string, next int) int {
 	column := 0
 	for _, letter := range reference {
-		if letter < 'A' || letter > 'Z' || column > MostColumns {
+		if letter < 'A' || letter > 'Z' || column > mostColumns {
 			break
 		}
 		column = column*26 + int(letter-'A') + 1

@@ -23,7 +23,7 @@ import (
 const (
 	mostFileBytes = 8 << 30
 	MostRows      = 100_000_000
-	MostColumns   = 2000
+	mostColumns   = 2000
 	MostCellBytes = 128 << 10
 	mostRowBytes  = 1 << 20
 	// mostBlankRows in one run allow for a whole empty sheet of Excel's.
@@ -178,7 +178,7 @@ func overLimit(row int, cause string) error {
 }
 
 func tooWide(row int) error {
-	return overLimit(row, fmt.Sprintf("the row has more columns than the limit of %d", MostColumns))
+	return overLimit(row, fmt.Sprintf("the row has more columns than the limit of %d", mostColumns))
 }
 
 // LongCell is the fault of a cell of more than MostCellBytes.
