@@ -4,6 +4,7 @@ package agenda
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -107,7 +108,12 @@ type reader struct {
 	jobs  map[audit.RunID]*queue.Job
 }
 
-func (r reader) fill(ctx context.Context, e *Entity) error {
+func (r reader) fill(ctx context.Context, e *Entity) (err error) {
+	defer func() {
+		if panicked := recover(); panicked != nil {
+			*e, err = Entity{Name: e.Name}, fmt.Errorf("a defect in regcap stopped the reading of this entity: %v", panicked)
+		}
+	}()
 	text, err := r.space.ModelText(e.Name)
 	if err != nil {
 		return err
