@@ -174,11 +174,13 @@ func (r *request) admit(n need) error {
 	if n.action == "" {
 		return nil
 	}
-	entity := r.in.PathValue("entity")
-	if _, some := r.reach(n.action); some && entity == "" && !n.everywhere {
-		return nil
+	if entity := r.in.PathValue("entity"); entity != "" || n.everywhere {
+		return r.require(n.action, entity)
 	}
-	return r.require(n.action, entity)
+	if _, some := r.reach(n.action); !some {
+		return newProblem(http.StatusForbidden, "no role that you hold today lets you %s here; you have: %s", n.action, signoff.Rights(r.user))
+	}
+	return nil
 }
 
 // bounded does heavy work once there is room for it.
