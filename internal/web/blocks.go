@@ -181,21 +181,23 @@ type findingView struct {
 	Waived        bool
 }
 
-// findingsView has the gravest first. More are folded away, but never one that blocks.
+// findingsView has the gravest first. Of many, First has all that block and then
+// one of each code, so that a warning on every unit cannot hide another.
 type findingsView struct {
 	First, More []findingView
 }
 
 func newFindingsView(findings []figure.Finding, waived []string) findingsView {
-	const unfolded = 6
+	const unfolded = 8
 	var view findingsView
 	for _, severity := range []figure.Severity{figure.SeverityBlocking, figure.SeverityWarning, figure.SeverityNote} {
 		blocks := severity == figure.SeverityBlocking
 		for _, f := range findings {
 			shown := findingView{f.Code, write(f.Message), severity, blocks && slices.Contains(waived, f.Code)}
+			repeats := slices.ContainsFunc(view.First, func(other findingView) bool { return other.Code == f.Code && other.Severity == severity })
 			switch {
 			case f.Severity != severity:
-			case blocks || len(view.First) < unfolded:
+			case blocks || len(findings) <= unfolded || len(view.First) < unfolded && !repeats:
 				view.First = append(view.First, shown)
 			default:
 				view.More = append(view.More, shown)

@@ -2,10 +2,12 @@ package web
 
 import (
 	"net/http"
+	"slices"
 	"testing"
 	"time"
 
 	"regcap/internal/audit"
+	"regcap/internal/figure"
 	"regcap/internal/storetest"
 )
 
@@ -57,6 +59,15 @@ func TestHomeShowsWhatIsDueAndLate(t *testing.T) {
 	}
 	s.wait(25 * 24 * time.Hour)
 	s.signedIn("maker").get("/").is(http.StatusOK, "overdue", "Not yet approved", "January 2026 runs on", "entities/broken.toml")
+}
+
+func TestManyFindingsOfOneCodeHideNoOther(t *testing.T) {
+	findings := slices.Repeat([]figure.Finding{figure.Warning("common", figure.Text("of a unit"))}, 56)
+	findings = append(findings, figure.Warning("rare", figure.Text("")), figure.Blocking("grave", figure.Text("")))
+	view := newFindingsView(findings, nil)
+	if len(view.First) != 3 || view.First[0].Code != "grave" || view.First[2].Code != "rare" || len(view.More) != 55 {
+		t.Fatalf("%+v are shown, and %d folded", view.First, len(view.More))
+	}
 }
 
 func TestUsersTextStaysText(t *testing.T) {

@@ -97,13 +97,15 @@ func (o *openRun) menu(current string) []menuItem {
 	fold := -1
 	for _, section := range o.sections() {
 		item := menuItem{Title: write(section.Title), URL: o.URL + "/sections/" + url.PathEscape(section.ID), Current: section.ID == current}
-		if !strings.HasPrefix(section.ID, "ama.unit.") {
+		unit, isUnit := strings.CutPrefix(section.ID, "ama.unit.")
+		if !isUnit {
 			items = append(items, item)
 			continue
 		}
 		if fold < 0 {
 			fold, items = len(items), append(items, menuItem{Title: "Units of measure"})
 		}
+		item.Title = strings.ReplaceAll(unit, "_", " ") // so that it can wrap
 		items[fold].Folded = append(items[fold].Folded, item)
 		items[fold].Current = items[fold].Current || item.Current
 	}

@@ -180,7 +180,7 @@ func (r *request) seal(entity string, order runOrder) (outcome jobs.Outcome, err
 		return outcome, err
 	}
 	err = r.bounded(func() (err error) {
-		outcome, err = r.runner.Run(r.ctx, entity, period, jobs.Options{New: order.New, By: r.user.Name, Recorded: r.desk.Recorded})
+		outcome, err = r.runner.Run(r.ctx, entity, period, jobs.Options{New: order.New, By: r.user.Name})
 		if _, bad := fault.In(err); err == nil || bad || isRefusal(err) || r.ctx.Err() != nil {
 			return err
 		}

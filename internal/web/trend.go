@@ -11,7 +11,7 @@ import (
 
 const (
 	trendPeriods = 12
-	runsForTrend = 20 * trendPeriods
+	runsForTrend = 5 * trendPeriods
 )
 
 // onePerPeriod takes each period's approved run, or else its newest that was not

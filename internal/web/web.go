@@ -45,8 +45,7 @@ type server struct {
 	patience time.Duration
 }
 
-// New is the handler for everything under "/". site is the address at which users
-// reach it. The desk's Recorded is also called for the runs that users start.
+// New is the handler for everything under "/". site is the address at which users reach it.
 func New(runner *jobs.Runner, desk *signoff.Desk, site string, log *slog.Logger) (http.Handler, error) {
 	s := &server{
 		runner: runner, desk: desk, url: site, log: log, mux: http.NewServeMux(), origins: http.NewCrossOriginProtection(),
