@@ -189,6 +189,33 @@ func TestAnAtomAmongContinuousLosses(t *testing.T) {
 	}
 }
 
+// Given how many losses fall in each cluster, the total is all but normal.
+func TestErrorsCoverLossesInNarrowClusters(t *testing.T) {
+	const clusters, sigma = "mix(0.5: lognormal(mu=0, sigma=0.001), 0.5: lognormal(mu=1, sigma=0.001))", 0.001
+	each := dist.Poisson{Lambda: 50}
+	cdf := func(x float64) (p float64) {
+		for i := 1.0; i < 130; i++ {
+			for j := 1.0; j < 130; j++ {
+				z := (x - (i+j*math.E)*math.Exp(sigma*sigma/2)) / (sigma * math.Sqrt(i+j*math.E*math.E))
+				p += dist.PMF(each, int(i)) * dist.PMF(each, int(j)) * math.Erfc(-z/math.Sqrt2) / 2
+			}
+		}
+		return p
+	}
+	for _, severity := range []string{clusters, "truncate(" + clusters + ", min=0.99)"} {
+		m, _ := compute(t, model(t, "poisson(mean=100)", severity), 0.99, Options{})
+		if reach := m.VaR.Error + 1e-4; cdf(m.VaR.Value-reach) > 0.99 || cdf(m.VaR.Value+reach) < 0.99 {
+			t.Errorf("%s: the VaR %v misses the truth", severity, m.VaR)
+		}
+	}
+}
+
+func TestRecursionMeetsTheToleranceOnceSpikesAreResolved(t *testing.T) {
+	if _, result := compute(t, model(t, "poisson(mean=25)", "lognormal(mu=0, sigma=0.1)"), 0.999, Options{Method: Panjer}); len(result.Findings) > 0 {
+		t.Errorf("%+v", result)
+	}
+}
+
 func TestIndependentPartsAdd(t *testing.T) {
 	apart := model(t, "poisson(mean=30)", heavy, "poisson(mean=0)", "pareto(alpha=0.5, min=1)", "poisson(mean=70)", heavy)
 	for _, method := range []Method{FFT, Panjer, MC} {

@@ -62,37 +62,6 @@ func (g goal) roundedOut(n nest) bool {
 	return ruled(n[0].quantile(tail), n.quantile(tail)) || g.withTCE && ruled(n[0].tce(tail), n.tce(tail))
 }
 
-// grain describes a total that is made of spikes, as when every loss is one of
-// a few amounts. A lattice blurs each spike over some steps, and until the blur
-// is narrower than the gaps, no change under refinement shows that they exist.
-type grain struct{ blur, gap float64 }
-
-func (g grain) hidden(step float64) float64 { return min(g.blur*step, g.gap) }
-
-func (t *total) grain(tail float64) grain {
-	var g grain
-	var logSpiky, losses float64
-	for _, part := range t.parts {
-		law, many := part.Severity, part.Frequency.Mean()+3*math.Sqrt(part.Frequency.Variance())
-		counted := law.Survival(0)
-		median := law.InverseSurvival(counted / 2)
-		smooth := 1.0
-		for _, atom := range law.Atoms() {
-			smooth -= atom.P
-		}
-		// Losses that hardly vary add up to spikes too.
-		if spread := law.InverseSurvival(counted/4) - law.InverseSurvival(counted*3/4); spread*math.Sqrt(many) > median || many < 2 || smooth < counted/2 {
-			logSpiky += real(part.Frequency.LogPGF1p(complex(-max(smooth, 0), 0)))
-		}
-		g.gap, losses = max(g.gap, median), losses+many
-	}
-	// The years with no loss are a spike that the lattice does not blur.
-	if math.Exp(logSpiky)-(1-t.positive) > max(tail/100, 1e-12) {
-		g.blur = 1 + math.Sqrt(losses)
-	}
-	return g
-}
-
 // miss is the largest error as a multiple of what is allowed.
 func (g goal) miss(n nest) float64 {
 	var worst float64
