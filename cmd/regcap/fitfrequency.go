@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -37,7 +38,8 @@ func newFitFrequency(a *app) *cobra.Command {
 		Long: `Fit distributions to counts of losses, test the fits and rank them. The file, CSV
 or xlsx, holds a date for each loss, or a count in each row, or a table of
 counts with their weights. A period with no loss counts as zero, and one that
---from or --to cuts is left out. Weeks start on Monday.
+--from or --to cuts is left out. Weeks start on Monday. Counts that have dates
+beside them are added up by period if you give --per, --from or --to.
 
 auto tries poisson, negbin and geometric, or binomial in place of negbin if the
 variance is not above the mean. Name binomial or empirical to try those.`,
@@ -101,6 +103,9 @@ func (f *countFlags) read(ctx context.Context, spec source.Spec) (fit.Counts, er
 	if slices.Contains(table.DateColumns, f.column) || strings.EqualFold(f.column, "year") {
 		return f.countDates(ctx, table)
 	}
+	if len(table.DateColumns) == 1 && f.weights == "" && f.threshold == 0 && (f.per != "" || f.from != 0 || f.to != 0) {
+		return f.addUpCounts(ctx, table)
+	}
 	if f.from != 0 || f.to != 0 || f.threshold > 0 {
 		return nil, fault.New("--from, --to and --threshold need dates, and "+f.column+" holds counts", "leave them out, or name a column of dates with --column")
 	}
@@ -135,6 +140,35 @@ func (f *countFlags) readCounts(ctx context.Context, table *source.Table) (fit.C
 		counts = append(counts, entry)
 	}
 	return counts, faults.Err()
+}
+
+// addUpCounts gathers dated counts into periods: a row need not be one.
+func (f *countFlags) addUpCounts(ctx context.Context, table *source.Table) (fit.Counts, error) {
+	rows, err := f.readCounts(ctx, table)
+	if err != nil {
+		return nil, err
+	}
+	dates, err := table.Dates(ctx, table.DateColumns[0])
+	if err != nil {
+		return nil, err
+	}
+	if len(dates) != len(rows) {
+		return nil, fault.New("some rows have a date and no count, or a count and no date", "complete or remove them")
+	}
+	losses := make([]int, len(rows))
+	for i, row := range rows {
+		if row.X > 1e12 {
+			return nil, fault.New(fmt.Sprintf("a count of %g is over the limit of 1e12", row.X), "choose another column with --column")
+		}
+		losses[i] = int(row.X)
+		f.leftOut += losses[i]
+	}
+	f.per = cmp.Or(f.per, fit.Month)
+	counts, err := fit.BinCounts(dates, losses, f.per, f.from, f.to)
+	for _, count := range counts {
+		f.leftOut -= count
+	}
+	return fit.Tally(counts), err
 }
 
 func (f *countFlags) countDates(ctx context.Context, table *source.Table) (fit.Counts, error) {

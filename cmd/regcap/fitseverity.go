@@ -93,6 +93,9 @@ func readAmounts(ctx context.Context, spec source.Spec, column string) ([]float6
 		return nil, err
 	}
 	defer table.Close()
+	if weights, found := table.Find("weight"); found && column == "" {
+		return nil, inFile(spec.File, fault.New("amounts take no weights, and the file has a column "+weights, "give each loss a row of its own, or name the amounts with --column to ignore it"))
+	}
 	if column, err = table.Choose("--column", column, table.NumberColumns, "amount", "loss"); err != nil {
 		return nil, err
 	}

@@ -73,6 +73,11 @@ func (p Period) Window(dates []calendar.Date, from, to calendar.Date) (first, la
 // Bin counts the dates in each period that lies wholly between from and to, both
 // included, oldest first. A bound that is zero is filled in by Window.
 func Bin(dates []calendar.Date, per Period, from, to calendar.Date) ([]int, error) {
+	return BinCounts(dates, slices.Repeat([]int{1}, len(dates)), per, from, to)
+}
+
+// BinCounts is Bin for dates that each had some number of losses.
+func BinCounts(dates []calendar.Date, losses []int, per Period, from, to calendar.Date) ([]int, error) {
 	if len(dates) == 0 && (from == 0 || to == 0) {
 		return nil, fault.New("there is no date to count", "supply losses with their dates")
 	}
@@ -82,9 +87,9 @@ func Bin(dates []calendar.Date, per Period, from, to calendar.Date) ([]int, erro
 		return nil, fault.New(fmt.Sprintf("the window holds no whole %s", cmp.Or(per, Month)), "widen it, or count by a shorter period")
 	}
 	counts := make([]int, last-first+1)
-	for _, day := range dates {
+	for j, day := range dates {
 		if i := per.index(day); i >= first && i <= last {
-			counts[i-first]++
+			counts[i-first] += losses[j]
 		}
 	}
 	return counts, nil
