@@ -31,7 +31,7 @@ func Workbook(ctx context.Context, run Run) ([]byte, error) {
 	for _, section := range run.sections() {
 		for _, table := range titledTables(section) {
 			if table.Sheet != "" {
-				add(table.Sheet, table)
+				add(sheetName(l.Book, table.Sheet), table)
 			} else {
 				others = append(others, table)
 			}
@@ -43,6 +43,14 @@ func Workbook(ctx context.Context, run Run) ([]byte, error) {
 	add(l.Book.Say("report.findings.title"), findingsTable(run.Results))
 	add(l.Book.Say("report.provenance.title"), provenanceTable(run))
 	return w.Bytes(run.title(l.Book), run.name(), frozen.SealedAt)
+}
+
+// sheetName translates a name that is a word, and keeps a supervisor's code.
+func sheetName(book *wording.Book, name string) string {
+	if key := "report.sheet." + strings.ToLower(name); book.Has(key) {
+		return book.Say(key)
+	}
+	return name
 }
 
 // titledTables names each table after its section, which the workbook does not show.

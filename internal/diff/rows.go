@@ -3,6 +3,7 @@ package diff
 import (
 	"context"
 	"slices"
+	"strconv"
 	"strings"
 
 	"regcap/internal/calendar"
@@ -24,6 +25,16 @@ const separator = "\x00"
 type row struct {
 	place fault.Place
 	cells []string
+	// database is empty for a row of a file.
+	database string
+}
+
+// source words a query's row afresh, since its place names the query in English.
+func (r row) source() figure.Value {
+	if r.database == "" || r.place.Row == 0 {
+		return explain.Place(r.place)
+	}
+	return figure.Say("diff.query_row", figure.Text(r.database), figure.Text(strconv.Itoa(r.place.Row)))
 }
 
 // comparison is the rows of a data set that only one of two runs has.
@@ -152,7 +163,12 @@ func (c *comparison) each(ctx context.Context, frozen *snapshot.Snapshot, month 
 	for i, column := range c.columns {
 		at[i] = set.Column(column)
 	}
-	cells := make([]string, len(at))
+	cells, database := make([]string, len(at)), ""
+	for _, source := range frozen.Context.Sources {
+		if source.Set == c.name {
+			database = source.Database
+		}
+	}
 	for r, err := range set.Rows {
 		if err != nil {
 			return err
@@ -160,7 +176,7 @@ func (c *comparison) each(ctx context.Context, frozen *snapshot.Snapshot, month 
 		for i := range cells {
 			cells[i] = r.Text(at[i])
 		}
-		visit(strings.Join(cells, separator), row{r.Place, cells})
+		visit(strings.Join(cells, separator), row{r.Place, cells, database})
 	}
 	return nil
 }
@@ -189,7 +205,7 @@ func (c *comparison) list(limit int) (table *figure.Table, changed int) {
 	table.Columns = append([]figure.Value{figure.Say("diff.change"), figure.Say("explain.source")}, explain.Texts(c.columns)...)
 	show := func(change figure.Value, r row) {
 		if len(table.Rows) < limit {
-			table.Add(append([]figure.Value{change, explain.Place(r.place)}, explain.Texts(r.cells)...)...)
+			table.Add(append([]figure.Value{change, r.source()}, explain.Texts(r.cells)...)...)
 		}
 	}
 	earlier := map[string][]int{}
@@ -239,5 +255,5 @@ func withChanges(before, after row) row {
 			cells[i] = was + " → " + cells[i]
 		}
 	}
-	return row{after.place, cells}
+	return row{after.place, cells, after.database}
 }
