@@ -189,23 +189,29 @@ func (s deductibleStudy) try(ctx context.Context, deductibles []float64) (bare t
 	}
 	base := programmes[len(deductibles)]
 	bare = trial{quantile: base.total[economic].quantile.net, mean: base.total[economic].mean.net}
-	baseRelief, _ := s.capped(s.relief(base.total[regulatory]), s.capital)
-	gain := func(with, without estimate) estimate {
-		if with == without {
-			return estimate{}
-		}
-		return lessSaved(with, without).net
-	}
+	baseRelief, baseAtCap := s.capped(s.relief(base.total[regulatory]), s.capital)
 	for i, p := range programmes[:len(deductibles)] {
-		relief, _ := s.capped(s.relief(p.total[regulatory]), s.capital)
+		relief, atCap := s.capped(s.relief(p.total[regulatory]), s.capital)
+		recognised := beyond(relief, baseRelief)
+		if !atCap && !baseAtCap {
+			recognised.Error = min(recognised.Error, s.capitalGain(p.total[regulatory], base.total[regulatory]).Error)
+		}
 		whole := p.total[economic]
 		trials = append(trials, trial{
 			deductible: deductibles[i], quantile: whole.quantile.net, mean: whole.mean.net, paths: p.paths,
-			quantileSaved: gain(whole.quantile.saved, base.total[economic].quantile.saved), recovery: p.recoveries[s.index],
-			saved: gain(s.relief(whole), s.relief(base.total[economic])), recognised: gain(relief, baseRelief),
+			quantileSaved: whole.quantile.gain(base.total[economic].quantile), recovery: p.recoveries[s.index],
+			saved: s.capitalGain(whole, base.total[economic]), recognised: recognised,
 		})
 	}
 	return bare, trials, nil
+}
+
+// capitalGain is the capital that one cover saves beyond another.
+func (m *model) capitalGain(with, without insured) estimate {
+	if m.deducts() {
+		return minus(with.quantile.gain(without.quantile), with.mean.gain(without.mean))
+	}
+	return with.quantile.gain(without.quantile)
 }
 
 // lastUseful is the deductible past which cover saves no capital. Its error is
@@ -230,7 +236,8 @@ func (s deductibleStudy) lastUseful(ctx context.Context, trials []trial, refine 
 	if sure >= 0 {
 		last.Error -= trials[sure].deductible
 	}
-	if !refine || first == 0 {
+	// Finer steps cannot settle what the noise of a simulation leaves in doubt.
+	if !refine || first == 0 || sure < seen {
 		return last, nil
 	}
 	low := trials[first-1].deductible
@@ -238,8 +245,6 @@ func (s deductibleStudy) lastUseful(ctx context.Context, trials []trial, refine 
 	for i := 1; i < finer; i++ {
 		between = append(between, figure.Round(low+(last.Value-low)*float64(i)/finer, 4))
 	}
-	// The gap between these deductibles is a far coarser error than the paths'.
-	s.effort.work /= 4
 	_, inner, err := s.try(ctx, between)
 	if err != nil {
 		return estimate{}, err

@@ -10,10 +10,35 @@ import (
 )
 
 // netted is a statistic net of cover, and what the cover took off it.
-type netted struct{ net, saved estimate }
+type netted struct {
+	net, saved estimate
+	// run, if set, gave the simulated part of the saving, and exactError is the
+	// error of the rest.
+	run        *simulation
+	simulated  replicated
+	exactError float64
+}
+
+// gain is what one cover saves beyond another. On the same paths, most of their
+// noise is common and cancels.
+func (n netted) gain(other netted) estimate {
+	gain := beyond(n.saved, other.saved)
+	if n.run != nil && n.run == other.run {
+		gain.Error = min(gain.Error, n.simulated.less(other.simulated).estimate().Error+math.Hypot(n.exactError, other.exactError))
+	}
+	return gain
+}
+
+// beyond is the difference of two estimates, which is exactly zero if they are one.
+func beyond(a, b estimate) estimate {
+	if a == b {
+		return estimate{}
+	}
+	return lessSaved(a, b).net
+}
 
 func lessSaved(gross, saved estimate) netted {
-	return netted{estimate{Value: gross.Value - saved.Value, Error: math.Hypot(gross.Error, saved.Error)}, saved}
+	return netted{net: estimate{Value: gross.Value - saved.Value, Error: math.Hypot(gross.Error, saved.Error)}, saved: saved}
 }
 
 // orDirect prefers the statistic of the simulated net totals alone where that
@@ -24,7 +49,7 @@ func (n netted) orDirect(gross, direct estimate) netted {
 		return n
 	}
 	direct.Value = max(0, min(direct.Value, gross.Value))
-	return netted{direct, estimate{Value: gross.Value - direct.Value, Error: math.Hypot(gross.Error, direct.Error)}}
+	return netted{net: direct, saved: estimate{Value: gross.Value - direct.Value, Error: math.Hypot(gross.Error, direct.Error)}}
 }
 
 // insured is a total, or one unit's, under cover.
@@ -161,7 +186,7 @@ func (a application) netMean(gross estimate, b basis, recoveries []estimate, net
 	}
 	switch {
 	case infinite(gross):
-		return netted{gross, saved}
+		return netted{net: gross, saved: saved}
 	case net == nil || saved.Error == 0:
 		return lessSaved(gross, saved)
 	}
@@ -182,7 +207,9 @@ func (a application) netQuantile(gross, exactSaving estimate, before, after *ser
 	direct, is := after.quantile(a.Level)
 	saved := plus(exactSaving, was.less(is).estimate())
 	saved.Value = max(saved.Value, 0)
-	return lessSaved(gross, saved).orDirect(gross, direct)
+	n := lessSaved(gross, saved)
+	n.run, n.simulated, n.exactError = a.run, was.less(is), exactSaving.Error
+	return n.orDirect(gross, direct)
 }
 
 func (a application) quantile(ctx context.Context, b basis, gross estimate) (netted, error) {
@@ -204,7 +231,7 @@ func (a application) quantile(ctx context.Context, b basis, gross estimate) (net
 		exactSaving = minus(gross, net)
 	}
 	if a.run == nil {
-		return netted{net, exactSaving}, nil
+		return netted{net: net, saved: exactSaving}, nil
 	}
 	o := a.run.outcome(a.variant, b)
 	return a.netQuantile(gross, exactSaving, o.tabulated, o.net), nil
@@ -224,7 +251,7 @@ func (a application) units(ctx context.Context, b basis) ([]insured, error) {
 		gross := a.gross[unit]
 		mean, recoveries := estimate{Value: gross.mean}, a.recoveries([]int{unit})
 		if !a.plan.drawn[unit] {
-			units[unit] = insured{netted{net.quantile, minus(gross.quantile, net.quantile)}, a.netMean(mean, b, recoveries, nil)}
+			units[unit] = insured{netted{net: net.quantile, saved: minus(gross.quantile, net.quantile)}, a.netMean(mean, b, recoveries, nil)}
 			units[unit].mean.net = estimate{Value: net.mean}
 			continue
 		}
@@ -243,10 +270,10 @@ func (d *dependence) evaluatePairs(ctx context.Context, p plan) ([]programme, er
 	if err != nil {
 		return nil, err
 	}
-	origins := upTo(len(p.variants[0]))
+	origins, splitDoubt := upTo(len(p.variants[0])), 0.0
 	if s != nil {
 		if split, from := s.splitLimits(); len(from) > len(origins) {
-			p.variants, p.drawn, origins = split, s.drawn, from
+			p.variants, p.drawn, origins, splitDoubt = split, s.drawn, from, s.doubtOfShares()
 			if programmes, s, err = d.apply(ctx, p, d.totals[bySum].estimate); err != nil {
 				return nil, err
 			}
@@ -265,7 +292,8 @@ func (d *dependence) evaluatePairs(ctx context.Context, p plan) ([]programme, er
 				return nil, err
 			}
 			net := d.pairing(profiles).total(d.pairs)
-			result.total[b].quantile = netted{net, minus(gross, net)}
+			net.Error += splitDoubt * math.Abs(gross.Value-net.Value)
+			result.total[b].quantile = netted{net: net, saved: minus(gross, net)}
 		}
 		merged := make([]estimate, origins[len(origins)-1]+1)
 		for i, origin := range origins {
@@ -311,6 +339,20 @@ func (s *simulation) splitLimits() (variants [][]contract, origins []int) {
 		origins = append(origins, slices.Repeat([]int{c}, max(len(places), 1))...)
 	}
 	return variants, origins
+}
+
+// doubtOfShares is the largest error in a unit's share of a contract's recoveries.
+func (s *simulation) doubtOfShares() (doubt float64) {
+	places := upTo(len(s.drawnUnits))
+	for variant, contracts := range s.variants {
+		for c := range contracts {
+			all := cmp.Or(s.recovery(variant, c, places...).Value, 1)
+			for _, place := range places {
+				doubt = max(doubt, s.recovery(variant, c, place).Error/all)
+			}
+		}
+	}
+	return doubt
 }
 
 func (s *simulation) split(variant, index int, whole contract, places []int) (parts []contract) {

@@ -182,6 +182,16 @@ func TestFullCoverLeavesANetFigureWithoutTheGrossNoise(t *testing.T) {
 	near(t, "capital at the cap", out.Capital.Value, 0.8*math.Pow(100, 1/1.1), 2e-4)
 }
 
+// A policy that is seldom reached has a small error, however noisy the relief of another.
+func TestAStudyComparesOnTheSamePaths(t *testing.T) {
+	text := "paths = 20000\n" + policy("other", "units = ['x']\ndeductible = 0\nlimit = 50\naggregate_limit = 300") + policy("p", "units = ['x']\ndeductible = 300\naggregate_limit = 500") +
+		"[deductible_study]\npolicy = 'p'\ndeductibles = [300, 900]\n"
+	out := computed(t, text, comparing(at(0.99)), unit("x", "poisson(mean=3)", "exponential(mean=100)"))
+	if saved := out.Results.Value("ama.deductible.saved@900"); saved.Error >= out.EconomicRelief.Error/2 {
+		t.Errorf("the saving at 900 has an error of %v, and the whole relief %v", saved.Error, out.EconomicRelief.Error)
+	}
+}
+
 // One exponential loss with unlimited cover leaves min(X, d).
 func TestDeductibleStudy(t *testing.T) {
 	quantile := -100 * math.Log(0.01)
