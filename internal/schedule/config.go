@@ -207,7 +207,7 @@ func (k *checker) deadline(d *Deadline) {
 
 // alwaysTooLate tries a year's periods.
 func (s *Schedule) alwaysTooLate() bool {
-	if s.Config.Deadline == nil {
+	if s.Deadline == nil {
 		return false
 	}
 	first := max(s.FirstPeriod, calendar.MonthOf(earliestYear, time.January))
