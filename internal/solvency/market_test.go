@@ -228,6 +228,20 @@ func TestAgencyRatingsNeedNoOrder(t *testing.T) {
 	r.near("bonds.var@0.95", 1000+1000*(1-growth*growth/(growth+0.1)), 1e-4)
 }
 
+func TestNamesMatchInAnyLetterCase(t *testing.T) {
+	r := compute(t, stillRates+"[equity]\nindex = 'dax'\nrisk_free = 0.0",
+		data(dataset.Bonds, bondColumns+"b,,State,a,600,0,0,2,,,,,,\nc,,state,A,400,0,0,2,,,,,,"),
+		data(dataset.Transitions, "from,A,B,D\na,0.9,0.1,0"), data(dataset.Spreads, "sector,rating,spread\nSTATE,A,0\nSTATE,b,0.1"),
+		data(dataset.IssuerCorrelations, "issuer,B,C\nB,1,1\nC,1,1"), data(dataset.Equities, "name,value\nsmi,1"),
+		data(dataset.Prices, "DAX,SMI\n1,1\n2,4\n3,9\n2,4\n4,16\n3,9\n5,25"))
+	growth := math.Exp(0.03)
+	r.near("bonds.sector.state.var@0.95", 1000*(1-growth*growth/(growth+0.1)), 1e-3)
+	r.near("equity.beta.smi", 2, 1e-7)
+	if f, _ := r.Figure("solvency.bonds.sector.state.value"); len(f.Rows[0].Where[0].Values) != 2 {
+		t.Errorf("the sector's rows are %v", f.Rows)
+	}
+}
+
 func TestADowngradeTakesTheSpreadOfItsTerm(t *testing.T) {
 	r := compute(t, stillRates, data(dataset.Bonds, bondColumns+"b,,s,A,1000,0.4,0,5,,,,,,"), data(dataset.Transitions, "from,A,B,D\nA,0.9,0.1,0"),
 		data(dataset.Spreads, "sector,rating,years,spread\ns,A,1,0.01\ns,A,9,0.03\ns,B,2,0.04\ns,B,6,0.06"))

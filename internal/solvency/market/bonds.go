@@ -19,9 +19,11 @@ type bond struct {
 	place        fault.Place
 	name, issuer string
 	grade
-	value    float64
-	recovery recovery
-	payments []payment
+	// writtenSector is the sector as the bond's own row spells it.
+	writtenSector string
+	value         float64
+	recovery      recovery
+	payments      []payment
 	// margin and floor serve floating coupons.
 	margin, floor float64
 	// face and duration are zero until they are given or derived.
@@ -74,6 +76,14 @@ func readBonds(set *dataset.Set, period calendar.Month) ([]*bond, error) {
 			return nil, err
 		}
 		bonds = append(bonds, bondRow{row, set, &faults}.bond(period))
+	}
+	sectors := map[string]string{} // one spelling of each, whatever the rows' order
+	for _, b := range bonds {
+		folded := b.folded().sector
+		sectors[folded] = max(sectors[folded], b.sector)
+	}
+	for _, b := range bonds {
+		b.writtenSector, b.sector = b.sector, sectors[b.folded().sector]
 	}
 	slices.SortStableFunc(bonds, func(a, b *bond) int {
 		return cmp.Or(cmp.Compare(a.issuer, b.issuer), cmp.Compare(a.sector, b.sector), cmp.Compare(a.rating, b.rating), cmp.Compare(a.name, b.name))

@@ -253,13 +253,13 @@ func readIssuerMatrix(set *dataset.Set, issuers []string, mayLack bool) (map[[2]
 	var faults fault.List
 	pairs, columns := map[[2]int]float64{}, make([]int, len(issuers))
 	for i, issuer := range issuers {
-		columns[i] = set.Column(issuer)
+		columns[i] = set.Column(spelt(issuer, set.Columns))
 	}
 	for row, err := range set.Rows {
 		if err != nil {
 			return nil, err
 		}
-		a, held := slices.BinarySearch(issuers, row.Text(set.Column("issuer")))
+		a, held := slices.BinarySearch(issuers, spelt(row.Text(set.Column("issuer")), issuers))
 		for b, column := range columns {
 			rho, isGiven := row.Float(column)
 			pair := [2]int{min(a, b), max(a, b)}

@@ -108,7 +108,7 @@ func (p *portfolio) newHolding(first *bond, table spreads, lacking map[grade]boo
 	h.sector, _ = slices.BinarySearch(p.sectors, first.sector)
 	ratings := []string{first.rating}
 	if p.migration != nil {
-		ratings, h.chances = p.migration.ratings, p.migration.rows[first.rating]
+		ratings, h.chances = p.migration.ratings, p.migration.rows[spelt(first.rating, p.migration.ratings)]
 	}
 	if h.chances == nil {
 		faults.Add(fault.Fault{
@@ -117,9 +117,9 @@ func (p *portfolio) newHolding(first *bond, table spreads, lacking map[grade]boo
 		})
 		return nil
 	}
-	h.rating, h.bounds = slices.Index(ratings, first.rating), thresholds(h.chances)
+	h.rating, h.bounds = slices.Index(ratings, spelt(first.rating, ratings)), thresholds(h.chances)
 	for i, rating := range ratings {
-		at := grade{first.sector, rating}
+		at := grade{first.sector, rating}.folded()
 		if table != nil && table[at] == nil && h.reaches(i) && !lacking[at] {
 			lacking[at] = true
 			faults.Add(fault.Fault{

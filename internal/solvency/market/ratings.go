@@ -77,7 +77,7 @@ func readMigration(set *dataset.Set, counts bool) (*migration, error) {
 		if err != nil {
 			return nil, err
 		}
-		from := row.Text(set.Column("from"))
+		from := spelt(row.Text(set.Column("from")), m.ratings)
 		if isDefault(from) || isNotRated(from) {
 			continue
 		}
@@ -153,6 +153,18 @@ func thresholds(chances []float64) []float64 {
 
 type grade struct{ sector, rating string }
 
+// folded is the grade as spreads are looked up, in any letter case.
+func (g grade) folded() grade { return grade{strings.ToLower(g.sector), strings.ToLower(g.rating)} }
+
+// spelt is a name as a list spells it, which may be in another letter case.
+func spelt(name string, names []string) string {
+	at := slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(name, other) })
+	if at < 0 || slices.Contains(names, name) {
+		return name
+	}
+	return names[at]
+}
+
 // spreads are by sector and rating. A model with none has a nil table, in
 // which every spread is zero.
 type spreads map[grade]curve.Curve
@@ -171,7 +183,7 @@ func readSpreads(set *dataset.Set) (spreads, error) {
 		years, _ := row.Float(set.Column("years"))
 		spread, _ := row.Float(spreadAt)
 		var isNew bool
-		switch table[at], isNew = table[at].With(curve.Point{Years: years, Rate: spread}); {
+		switch table[at.folded()], isNew = table[at.folded()].With(curve.Point{Years: years, Rate: spread}); {
 		case !curve.IsRate(spread):
 			faults.Add(curve.NotARate(row.Place, "spread", row.Text(spreadAt)))
 		case years < 0 || years > curve.LongestTerm:

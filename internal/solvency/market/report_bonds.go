@@ -136,7 +136,7 @@ func (p *reporter) bondTables(whole Part, detail *bondDetail) []figure.Block {
 	}
 	for i, sector := range p.portfolio.sectors {
 		value, duration := p.portfolio.summary(i)
-		p.holdingFigures(keyBonds+".sector."+sector, figure.Text(sector), value, duration, named("sector", sector))
+		p.holdingFigures(keyBonds+".sector."+sector, figure.Text(sector), value, duration, p.portfolio.rowsOf(sector))
 		sectors.Add(sized(row("sector."+sector, figure.Text(sector), whole.Formula, detail.sectors[i]), i)...)
 	}
 	sectors.AddTotal(sized(total, allSectors)...)
@@ -177,4 +177,16 @@ func (p *reporter) credit() (blocks []figure.Block, ids []string) {
 	id := p.results.Add(figure.Figure{ID: keyCredit + ".correlation", Label: figure.Say("market.issuer_correlation"),
 		Value: figure.Number(links.uniform), Formula: figure.Say("market.formula.issuer_correlation")})
 	return append(blocks, figure.List(id)), []string{id}
+}
+
+// rowsOf selects a sector's bonds, however their rows spell it.
+func (p *portfolio) rowsOf(sector string) figure.Match {
+	var spellings []string
+	for _, b := range p.bonds {
+		if b.sector == sector {
+			spellings = append(spellings, b.writtenSector)
+		}
+	}
+	slices.Sort(spellings)
+	return figure.Match{Column: "sector", Values: slices.Compact(spellings)}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -103,7 +104,7 @@ func (b *priceBook) set(name string) *dataset.Set {
 
 func (b *priceBook) has(setName, column string) bool {
 	set := b.set(setName)
-	return set != nil && column != "date" && set.Column(column) >= 0
+	return set != nil && !strings.EqualFold(column, "date") && set.Column(spelt(column, set.Columns)) >= 0
 }
 
 // logPrices reads a column within the window. A blank is a day with no price.
@@ -122,7 +123,7 @@ func (b *priceBook) logPrices(setName, column string) (*series, error) {
 		}
 		b.loaded[set.Name] = rows
 	}
-	return b.column(set, b.loaded[set.Name], column)
+	return b.column(set, b.loaded[set.Name], spelt(column, set.Columns))
 }
 
 func (b *priceBook) column(set *dataset.Set, rows []dataset.Row, column string) (*series, error) {
