@@ -95,7 +95,7 @@ func ParseManifest(content []byte) (Manifest, error) {
 		return m, Damaged("the manifest cannot be read: %v", err)
 	}
 	if m.Format > Format {
-		return m, fault.New(fmt.Sprintf("the manifest has format %d, and this release reads up to %d", m.Format, Format), "use a newer regcap")
+		return m, Damaged("the manifest has format %d, and this release reads up to %d; use a newer regcap", m.Format, Format)
 	}
 	return m, nil
 }

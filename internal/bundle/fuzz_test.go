@@ -62,6 +62,12 @@ func TestOnlyAKeptCheckpointShowsAResealedRun(t *testing.T) {
 
 // FuzzRead splices bytes into one file of a bundle that is then sealed again, or
 // into the zip itself. A splice is short, which keeps the fuzzer's minimising short.
+//
+// go test -fuzz counts the branches of every package linked, which costs ten times
+// the reading itself. To count only the reader's:
+//
+//	go test -c -gcflags=-d=libfuzzer ./internal/bundle ./internal/audit ./internal/snapshot -o /tmp/fuzz/
+//	/tmp/fuzz/bundle.test -test.run - -test.fuzz FuzzRead -test.fuzzcachedir /tmp/fuzz/corpus -test.fuzzminimizetime 0
 func FuzzRead(f *testing.F) {
 	genuine, key := small(f)
 	names, whole := slices.Sorted(maps.Keys(genuine)), genuine.zip(f)
