@@ -26,6 +26,40 @@ func TestMixtures(t *testing.T) {
 
 const spliced = "splice(body=lognormal(mu=1, sigma=0.8), tail=gpd(xi=0.5, scale=7, min=10), at=10, weight=0.2)"
 
+// The logarithms of a mixture of Paretos have a density that is convex on a
+// logarithmic scale, and no lognormal's or Weibull's is.
+func TestABoundedBodyHasAPowerLawAsItsLimit(t *testing.T) {
+	x := ideal(t, "truncate(mix(0.5: pareto(alpha=0.1, min=1), 0.5: pareto(alpha=0.5, min=1)), max=2)", 1000)
+	var meanLog float64
+	for _, loss := range x {
+		meanLog += math.Log(loss) / float64(len(x))
+	}
+	for _, family := range []string{"lognormal", "weibull"} {
+		f := mustEstimate(t, "truncate("+family+", max=2)", Sample{Amounts: x, Threshold: 1})
+		if !f.AtBoundary || f.limit != "pareto" {
+			t.Fatalf("%s gives %s", family, f.Notation)
+		}
+		alpha := f.Parameters[0].Value
+		near(t, "the likelihood's equation", 1/alpha-math.Ln2/(math.Pow(2, alpha)-1), meanLog, 1e-6)
+	}
+}
+
+// The reciprocal of a Pareto loss has a density that rises as a power.
+func TestARisingPowerLawIsTheFootOfAWeibull(t *testing.T) {
+	x := ideal(t, "mix(0.5: pareto(alpha=1.5, min=1), 0.5: pareto(alpha=3, min=1))", 1000)
+	var meanLog float64
+	for i := range x {
+		meanLog += math.Log(x[i]) / float64(len(x))
+		x[i] = 10 / x[i]
+	}
+	f := mustEstimate(t, "truncate(lognormal, max=10)", Sample{Amounts: x})
+	if !f.AtBoundary {
+		t.Fatal(f.Notation)
+	}
+	near(t, "CDF", f.Law.CDF(5), math.Pow(0.5, 1/meanLog), 1e-6)
+	near(t, "mean", f.Law.Mean(), 10/(1+meanLog), 1e-6)
+}
+
 func TestSplice(t *testing.T) {
 	x := ideal(t, spliced, 5000)
 	f := mustStudy(t, "lognormal,splice(body=lognormal, tail=gpd, at=10)", Sample{Amounts: x}, Options{}).Best

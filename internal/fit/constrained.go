@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"regcap/internal/dist"
+	"regcap/internal/figure"
 )
 
 // likelihood is the mean log-likelihood of any law, on nodes if it is smooth.
@@ -109,7 +110,7 @@ func (f freed) objective(at []float64) float64 {
 }
 
 // solveConstrained fits a family with some parameters given, or under a
-// ceiling. Its limits are not known, so a top that is flat counts as one.
+// ceiling. Not all of its limits are known, so a top that is flat counts as one.
 func solveConstrained(family string, p *points, parameters []Parameter, warm []float64) (solution, error) {
 	parameters = slices.Clone(parameters)
 	for i, guess := range firstGuess(family, p) {
@@ -122,8 +123,14 @@ func solveConstrained(family string, p *points, parameters []Parameter, warm []f
 	if warm == nil {
 		starts = lattice(len(f.free), 0, -1, 1, -3, 3)
 	}
-	top := climbBest(f.objective, starts, 3)
-	found := solution{family: family, values: f.valuesAt(top.at), logLik: p.n() * top.value, at: top.at}
+	allFree := len(f.free) == len(parameters)
+	straighten := func(at []float64) []float64 { return at }
+	if family == "lognormal" && allFree {
+		// Along the ridge that leads to a power law, mu grows as sigma squared.
+		straighten = func(at []float64) []float64 { return []float64{at[0] * math.Exp(2*at[1]), at[1]} }
+	}
+	top := climbBest(func(at []float64) float64 { return f.objective(straighten(at)) }, starts, 3)
+	found := solution{family: family, values: f.valuesAt(straighten(top.at)), logLik: p.n() * top.value, at: top.at}
 	found.atBoundary = top.flattest*p.n() < 1e-4 || top.flattest < 1e-8
 	switch family {
 	case "weibull", "loglogistic":
@@ -134,7 +141,46 @@ func solveConstrained(family string, p *points, parameters []Parameter, warm []f
 	if !isFinite(top.value) {
 		return found, cannotDescribe(family, "with the parameters given, some losses are impossible", "change or free the parameters")
 	}
+	if allFree && isFinite(p.ceiling) && slices.Contains([]string{"lognormal", "weibull", "loglogistic", "burr"}, family) {
+		if alpha, value := f.bestPower(p.logSample().sd); value >= top.value-1e-7/p.n()-1e-10 {
+			found.atBoundary = true
+			family, values := powerAsFamily(p, alpha)
+			if _, valid := dist.NewSeverity(family, values...); valid {
+				found = solution{family: family, values: values, logLik: p.n() * value, atBoundary: true}
+			}
+		}
+	}
 	return found, nil
+}
+
+// powerAsFamily writes a power law under the ceiling. One that falls more slowly
+// than 1/x is the lowest billionth of a Weibull law.
+func powerAsFamily(p *points, alpha float64) (family string, values []float64) {
+	if limit := powerLimit(p); alpha > 0 && limit.values != nil {
+		return limit.family, []float64{alpha, limit.values[1]}
+	}
+	// The scale would magnify the last digits of the shape.
+	return "weibull", []float64{-alpha, figure.Round(p.ceiling*math.Pow(1e9, -1/alpha), 1)}
+}
+
+// bestPower fits a density proportional to x^-(alpha+1) under the ceiling, where
+// alpha may be negative. It gives the mean log-likelihood too.
+func (l likelihood) bestPower(spread float64) (alpha, value float64) {
+	var meanLog float64
+	for _, n := range l.losses {
+		meanLog += n.weight * math.Log(n.y/l.ceiling)
+	}
+	top := climb(func(at []float64) float64 {
+		alpha := cmp.Or(at[0], 1e-100) / spread
+		value := -(alpha+1)*meanLog - math.Log(l.ceiling)
+		for _, floor := range l.floors {
+			if floor.weight > 0 {
+				value -= floor.weight * math.Log(math.Expm1(-alpha*math.Log(floor.y/l.ceiling))/alpha)
+			}
+		}
+		return value
+	}, []float64{-0.5})
+	return top.at[0] / spread, top.value
 }
 
 // lattice is every point whose coordinates are among the steps.
