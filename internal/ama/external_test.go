@@ -27,6 +27,12 @@ func otherLosses() *dataset.Set {
 
 // An exponential's fit is its mean excess, so each method has a closed form.
 // Scaled, the external losses are 1000, 3000, 500 and 5000.
+func TestAWrittenSeverityCannotBeNamedForExternalData(t *testing.T) {
+	refused(t, `units.a = { event_types = ["internal_fraud"] }
+units.b = { frequency = "poisson(mean=1)", severity = "exponential(mean=1)" }
+external = { threshold = 10, units = ["b"] }`, nil, "ama.external.units", "the unit b has none")
+}
+
 func TestIntersectionAndUnion(t *testing.T) {
 	r := run(t, scaledByRegion, baselRules, ownLosses(), otherLosses())
 	passing := math.Exp(-800.0 / 550)

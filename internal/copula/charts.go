@@ -41,7 +41,7 @@ func contour(model Pair, x, y figure.Axis) figure.Block {
 	for row := range cells {
 		heights := make([]float64, cells)
 		for column := range heights {
-			heights[column] = math.Round(max(model.LogDensity((float64(column)+0.5)/cells, (float64(row)+0.5)/cells), floor)*1e3) / 1e3
+			heights[column] = math.Round(max(model.logDensity((float64(column)+0.5)/cells, (float64(row)+0.5)/cells), floor)*1e3) / 1e3
 		}
 		chart.Series = append(chart.Series, figure.Series{Y: heights})
 	}

@@ -87,7 +87,7 @@ func TestDensityIsTheDerivativeOfTheCDF(t *testing.T) {
 		for _, at := range [][2]float64{{0.2, 0.3}, {0.5, 0.5}, {0.9, 0.4}, {0.95, 0.93}} {
 			u, v := at[0], at[1]
 			want := pair.Mass(u-h, u+h, v-h, v+h) / (4 * h * h)
-			near(t, fmt.Sprint(text, at), math.Exp(pair.LogDensity(u, v)), want, 2e-4*want)
+			near(t, fmt.Sprint(text, at), math.Exp(pair.logDensity(u, v)), want, 2e-4*want)
 		}
 	}
 }

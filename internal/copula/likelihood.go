@@ -74,7 +74,7 @@ func (u observations) logLikelihood(c *Copula) float64 {
 
 func (p Pair) logLikelihood(u, v []float64) (sum float64) {
 	for row := range u {
-		sum += p.LogDensity(u[row], v[row])
+		sum += p.logDensity(u[row], v[row])
 	}
 	return sum
 }

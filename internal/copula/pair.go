@@ -134,9 +134,9 @@ func (p Pair) ellipticalCDF(u, v, h, k float64, r rule) float64 {
 	return max(min(u, v)-sum*angle/(2*math.Pi), 0)
 }
 
-// LogDensity is the logarithm of the density inside the unit square. It is
+// logDensity is the logarithm of the density inside the unit square. It is
 // minus infinity where there is none.
-func (p Pair) LogDensity(u, v float64) float64 {
+func (p Pair) logDensity(u, v float64) float64 {
 	p = p.reduced()
 	theta := p.parameter
 	switch p.family {

@@ -120,8 +120,10 @@ func (c Config) checkInsurers(check checker) {
 // terms are the economic terms over a horizon of so many years.
 func (p Policy) terms(years float64) cover.Terms {
 	t := cover.Layer(p.Deductible, valueOr(p.Limit, math.Inf(1)))
-	t.Erodes = p.Form == formEroding
 	t.AggregateDeductible, t.AggregateLimit = p.AggregateDeductible, valueOr(p.AggregateLimit, math.Inf(1))
+	if p.Form == formEroding {
+		t = cover.Eroding(p.Deductible, t.AggregateLimit)
+	}
 	t.DefaultProbability = valueOr(p.DefaultProbability, cover.ImpliedDefault(valueOr(p.CreditSpread, 0), valueOr(p.RecoveryRate, 0), years))
 	t.PaymentProbability, t.Share = valueOr(p.PaymentProbability, 1), valueOr(p.PaymentShare, 1)
 	t.Worth = cover.Discount(valueOr(p.PaymentDelayDays, 0)/daysInYear, valueOr(p.DiscountRate, 0))
