@@ -116,7 +116,12 @@ func migrate(ctx context.Context, store *models.Store, driver riverdriver.Driver
 			_, err := migrator.MigrateTx(ctx, tx.SQL(), rivermigrate.DirectionUp, &rivermigrate.MigrateOpts{MaxSteps: 1})
 			return err
 		})
-		if err != nil {
+		if err == nil {
+			continue
+		}
+		// A transaction that waited for the lock may not see the table that its
+		// holder made, since PostgreSQL caches the lookup. Then the step is done.
+		if now, unread := versionOf(ctx, store); unread != nil || now == version {
 			return err
 		}
 	}
