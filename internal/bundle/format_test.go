@@ -3,6 +3,8 @@ package bundle
 import (
 	"bytes"
 	"flag"
+	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -48,9 +50,7 @@ func checkFrozen(t *testing.T, place storetest.Place) {
 	must(t, err)
 	defer b.Close()
 	must(t, b.Report.Err())
-	if comparison, err := jobs.Reproduce(ctx, b.Sealed); err != nil || comparison.Verdict() == audit.Different {
-		t.Errorf("%+v, %v", comparison, err)
-	}
+	reproduces(t, b.Sealed)
 
 	archived, err := models.OpenToRead(ctx, place.Dir, "")
 	must(t, err)
@@ -59,6 +59,13 @@ func checkFrozen(t *testing.T, place storetest.Place) {
 
 	// The store goes on: a bundle of the old run, and a new run bridged from it.
 	runner := place.Workspace(t)
+	runs, err := runner.Store.Runs(ctx, models.RunFilter{})
+	must(t, err)
+	for _, run := range runs {
+		sealed, _, err := runner.Load(ctx, run.ID)
+		must(t, err)
+		reproduces(t, sealed)
+	}
 	must(t, runner.Store.RotateKey(ctx, "", true))
 	_, err = signoff.New(runner.Store).SignIn(ctx, "maker", frozenPassword)
 	must(t, err)
@@ -69,6 +76,68 @@ func checkFrozen(t *testing.T, place storetest.Place) {
 	_, err = Write(ctx, &again, runner, b.Sealed.Manifest.Run, Options{})
 	must(t, err)
 	must(t, open(t, again.Bytes(), kept).Report.Err())
+}
+
+// reproduces asks for identical or equivalent, listed corrections aside.
+func reproduces(t *testing.T, sealed *audit.Sealed) {
+	comparison, err := jobs.Reproduce(t.Context(), sealed)
+	must(t, err)
+	if comparison.Failure != "" {
+		t.Errorf("%s: %s", sealed.Manifest.Run, comparison.Failure)
+	}
+	for _, d := range comparison.Differences {
+		if !d.Tolerated && d.Correction == "" {
+			t.Errorf("%s: %+v", sealed.Manifest.Run, d)
+		}
+	}
+}
+
+// sealModelled adds a made-up AMA and a made-up insurer.
+func sealModelled(t *testing.T, place storetest.Place, runner *jobs.Runner) {
+	losses := "date,amount\n"
+	for i := range 120 {
+		losses += fmt.Sprintf("%s,%.0f\n", calendar.Day(2021, 1, 10+15*i), 1000*math.Exp(3*math.Pow(float64(i*37%120+1)/120, 2)))
+	}
+	place.Write(t, "losses.csv", losses)
+	place.Write(t, "entities/advanced.toml", `name = 'Made-up bank'
+currency = 'BRL'
+language = 'pt'
+data.losses.file = 'losses.csv'
+oprisk.approaches = ['ama']
+[ama]
+aggregation = 'copula'
+copula = 't(rho=0.3, df=4)'
+paths = 100000
+units.fitted = { frequency = 'poisson', severity = 'lognormal' }
+units.given = { frequency = 'negbin(size=3, mean=8)', severity = 'lomax(alpha=2.7, scale=40000)' }
+[ama.policies.cover]
+units = ['given']
+deductible = 100000
+aggregate_limit = 300000
+insurer_rating = 'AA'
+third_party = true
+start = 2025-07-01
+end = 2027-06-30
+notice_days = 90
+`)
+	place.Write(t, "equities.csv", "name,value,beta\nAlder,1000,1.1\n")
+	place.Write(t, "paid.csv", "origin,1,2,3,4,5\n2021,500,810,930,985,1000\n2022,540,850,990,1040\n2023,520,870,985\n2024,610,960\n2025,640\n")
+	place.Write(t, "entities/insurer.toml", `name = 'Made-up insurer'
+currency = 'EUR'
+language = 'es'
+data.equities.file = 'equities.csv'
+data.paid = { file = 'paid.csv', amounts = 'cumulative' }
+[solvency]
+own_funds = 1000
+paths = 50000
+equity = { risk_free = 0.02, mu = 0.05, sigma = 0.2 }
+lines.motor.reserve = { triangle = 'paid', provision = 850 }
+lines.motor.premium = { frequency = 'poisson(mean=100)', severity = 'lognormal(mu=1.5, sigma=1)', provision = 800 }
+`)
+	for _, entity := range []string{"advanced", "insurer"} {
+		_, err := runner.Run(t.Context(), entity, calendar.MonthOf(2025, 12), jobs.Options{By: signoff.Shell("test")})
+		must(t, err)
+	}
 }
 
 const frozenPassword = "a long test phrase"
@@ -88,6 +157,7 @@ func writeFrozen(t *testing.T, dir string) {
 	if _, err := runner.Run(ctx, "bank", calendar.MonthOf(2015, 12), jobs.Options{By: shell}); err == nil {
 		t.Fatal("a period with no data was sealed")
 	}
+	sealModelled(t, place, runner)
 	submit := signoff.Step{Kind: audit.KindSubmit, By: "maker", Waivers: []signoff.Waiver{{Code: "unmapped-account", Reason: "closed"}}}
 	approve, file := signoff.Step{Kind: audit.KindApprove, By: "checker"}, signoff.Step{Kind: audit.KindFile, By: "maker", Reference: "R-1"}
 	reject := signoff.Step{Kind: audit.KindReject, By: "checker", Comment: "too early"}
