@@ -46,7 +46,7 @@ func Summarise(sample []float64, levels ...float64) Result {
 			UL:    Estimate{quantile.Value - mean, math.Hypot(quantile.Error, result.Mean.Error)},
 		})
 		if beyond := min(level, 1-level); n*beyond < fewestBeyond-1e-6 {
-			result.Findings = append(result.Findings, figure.Warning("too-few-paths", figure.Say("compound.too_few_paths",
+			result.Findings = append(result.Findings, figure.Warning("few-paths", figure.Say("compound.too_few_paths",
 				figure.Count(len(sample)), figure.Percent(level), figure.Count(int(math.Ceil(fewestBeyond/beyond-1e-3))))))
 		}
 	}

@@ -141,7 +141,7 @@ func TestTotalsDependOnNeitherWorkersNorPaths(t *testing.T) {
 }
 
 func TestSimulationSaysWhatItCannotMeasure(t *testing.T) {
-	for code, severity := range map[string]string{"infinite-mean": "pareto(alpha=0.9, min=1)", "infinite-variance": "pareto(alpha=1.5, min=1)", "too-few-paths": heavy} {
+	for code, severity := range map[string]string{"infinite-mean": "pareto(alpha=0.9, min=1)", "infinite-variance": "pareto(alpha=1.5, min=1)", "few-paths": heavy} {
 		if _, result := compute(t, model(t, "poisson(mean=2)", severity), 0.999, Options{Method: MC, Paths: 5000}); !has(result, code) {
 			t.Errorf("%s: findings %v, want %s", severity, result.Findings, code)
 		}

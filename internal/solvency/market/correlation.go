@@ -110,7 +110,7 @@ func (w *web) settle() ([]figure.Finding, error) {
 	if w.matrix, moved = w.matrix.Nearest(); moved == 0 {
 		return nil, nil
 	}
-	return []figure.Finding{figure.Warning("correlations-repaired", figure.Say("market.finding.repaired", figure.Number(figure.Round(moved, 3))))}, nil
+	return []figure.Finding{figure.Warning("correlation-repaired", figure.Say("market.finding.repaired", figure.Number(figure.Round(moved, 3))))}, nil
 }
 
 // tightened moves every correlation a share of the way to the matrix in which
