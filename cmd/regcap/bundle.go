@@ -43,7 +43,7 @@ It holds every row that the run read, so treat it as you would the ledger.`,
 			})
 		},
 	}
-	command.Flags().StringVarP(&output, "output", "o", "", "the zip to write, or - for standard output")
+	command.Flags().StringVarP(&output, "output", "o", "", "the zip `FILE` to write, or - for standard output")
 	command.Flags().BoolVar(&options.WithEngine, "with-engine", false, "add the executable that sealed the run")
 	_ = command.MarkFlagRequired("output")
 	return command

@@ -37,7 +37,7 @@ Each flag replaces a key of [ama.deductible_study] in the model file.`,
 	flags.Float64("cost-of-capital", joint.DefaultCostOfCapital, "the yearly `RATE` that capital costs")
 	flags.Float64("insured-share", 0, "set the sum insured to this `SHARE` of the covered units' gross VaR")
 	flags.Int("paths", 0, "simulate `N` paths for each deductible, where there is no transform")
-	flags.StringArrayVar(&overrides, "set", nil, "replace a key, as `KEY=VALUE`; VALUE is TOML, or else plain text")
+	addSetFlag(command, &overrides)
 	plot := addPlotFlag(command)
 	command.RunE = func(c *cobra.Command, args []string) error {
 		const table = "ama.deductible_study."

@@ -43,6 +43,6 @@ func newDiff(a *app) *cobra.Command {
 			})
 		},
 	}
-	command.Flags().UintVar(&limit, "limit", 200, "the most rows listed for each data set, or 0 for all")
+	command.Flags().UintVar(&limit, "limit", 200, "list at most `N` rows for each data set, or 0 for all")
 	return command
 }

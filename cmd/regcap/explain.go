@@ -56,6 +56,6 @@ func newExplain(a *app) *cobra.Command {
 		},
 	}
 	command.Flags().BoolVar(&withRows, "rows", false, "list the source rows too, with their totals")
-	command.Flags().UintVar(&limit, "limit", 1000, "the most rows listed for each figure, or 0 for all; totals count every row")
+	command.Flags().UintVar(&limit, "limit", 1000, "list at most `N` rows for each figure, or 0 for all; totals count every row")
 	return command
 }

@@ -45,8 +45,8 @@ a run, a user, or a token's id.`,
 			})
 		},
 	}
-	command.Flags().StringVar((*string)(&filter.Kind), "kind", "", "only records of this kind, such as seal, failure, approve or user")
-	command.Flags().IntVar(&filter.Last, "last", 50, "how many of the newest records; 0 for all")
+	command.Flags().StringVar((*string)(&filter.Kind), "kind", "", "only records of this `KIND`, such as seal, failure, approve or user")
+	command.Flags().IntVar(&filter.Last, "last", 50, "list the newest `N` records, or 0 for all")
 	return command
 }
 

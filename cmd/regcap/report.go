@@ -37,8 +37,8 @@ func newReport(a *app) *cobra.Command {
 		ValidArgsFunction: a.completeRun,
 		RunE:              func(c *cobra.Command, args []string) error { return a.copyReport(c.Context(), args[0], request) },
 	}
-	command.Flags().StringVar(&request.format, "format", "", "pdf, xlsx or csv (by default the file's extension, or else pdf)")
-	command.Flags().StringVarP(&request.output, "output", "o", "", "the file to write, or - for standard output")
+	command.Flags().StringVar(&request.format, "format", "", "the `FORMAT`: pdf, xlsx or csv (by default the file's extension, or else pdf)")
+	command.Flags().StringVarP(&request.output, "output", "o", "", "the `FILE` to write, or - for standard output")
 	command.Flags().BoolVar(&request.approved, "approved", false, "the PDF with a certificate of its sign-off")
 	_ = command.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(reportFormats, cobra.ShellCompDirectiveNoFileComp))
 	return command

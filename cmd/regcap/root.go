@@ -45,7 +45,7 @@ func newRoot(a *app) *cobra.Command {
 	}
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
-	root.PersistentFlags().StringVar(&a.dir, "dir", cmp.Or(os.Getenv("REGCAP_DIR"), "."), "the workspace (or set REGCAP_DIR)")
+	root.PersistentFlags().StringVar(&a.dir, "dir", cmp.Or(os.Getenv("REGCAP_DIR"), "."), "the workspace's folder, `DIR` (or set REGCAP_DIR)")
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON document instead of tables")
 	root.AddGroup(
 		&cobra.Group{ID: groupFiling, Title: "Filing:"},

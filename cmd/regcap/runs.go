@@ -42,8 +42,8 @@ func newRuns(a *app) *cobra.Command {
 			return a.listRuns(c.Context(), request)
 		},
 	}
-	command.Flags().StringVar(&request.period, "period", "", "only this month, as 2025-12")
-	command.Flags().StringSliceVar(&request.states, "state", nil, "only draft, submitted, approved, filed or rejected runs")
+	command.Flags().StringVar(&request.period, "period", "", "only this `PERIOD`, as 2025-12")
+	command.Flags().StringSliceVar(&request.states, "state", nil, "only runs in these `STATES`: draft, submitted, approved, filed or rejected")
 	command.Flags().BoolVar(&request.headlines, "headlines", false, "every headline figure of each entity's latest run of the period")
 	return command
 }

@@ -55,8 +55,8 @@ func newSchedule(a *app) *cobra.Command {
 			return a.printAgenda("Schedule at "+moment(now), lines, true)
 		},
 	}
-	command.Flags().StringVar(&at, "at", "", "as it would stand at this time, as 2026-01-05T09:00:00Z")
-	command.Flags().IntVar(&next, "next", 3, "how many coming periods to list for each entity")
+	command.Flags().StringVar(&at, "at", "", "as it would stand at this `TIME`, as 2026-01-05T09:00:00Z")
+	command.Flags().IntVar(&next, "next", 3, "list the next `N` periods of each entity")
 	return command
 }
 

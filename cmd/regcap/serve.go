@@ -33,7 +33,7 @@ standard error, as JSON lines with --json.`,
 			return a.runService(c.Context(), flags, a.mountPages)
 		},
 	}
-	flags.add(command, "HOST:PORT for the pages; port 0 takes a free one (default [server] listen, or "+server.DefaultListen+")")
+	flags.add(command, "`HOST:PORT` for the pages; port 0 takes a free one (default [server] listen, or "+server.DefaultListen+")")
 	return command
 }
 

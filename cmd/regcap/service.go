@@ -30,9 +30,9 @@ func (f *serviceFlags) add(command *cobra.Command, listenHelp string) {
 	if listenHelp != "" {
 		command.Flags().StringVar(&f.listen, "listen", "", listenHelp)
 	}
-	command.Flags().IntVar(&f.Jobs, "jobs", 4, "how many runs this process works at once")
-	command.Flags().DurationVar(&f.Timeout, "timeout", 2*time.Hour, "the longest that one attempt at a run may take")
-	command.Flags().DurationVar(&f.Grace, "grace", 20*time.Second, "how long the runs in hand may go on after SIGTERM before they are handed back")
+	command.Flags().IntVar(&f.Jobs, "jobs", 4, "work up to `N` runs at once")
+	command.Flags().DurationVar(&f.Timeout, "timeout", 2*time.Hour, "the longest `DURATION` that one attempt at a run may take")
+	command.Flags().DurationVar(&f.Grace, "grace", 20*time.Second, "the `DURATION` for which the runs in hand may go on after SIGTERM before they are handed back")
 }
 
 func (f *serviceFlags) check() error {

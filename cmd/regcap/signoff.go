@@ -31,27 +31,27 @@ type stepRequest struct {
 func newSubmit(a *app) *cobra.Command {
 	command, request := a.stepCommand(audit.KindSubmit, "Put a draft before the approvers", `  regcap submit bank/2025-12 --as maker
   regcap submit bank/2025-12 --as maker --waive unmapped-account="Closed in January" --comment "One large fraud loss"`)
-	command.Flags().StringVar(&request.Comment, "comment", "", "needed if the filed figure moved by more than the entity's threshold")
+	command.Flags().StringVar(&request.Comment, "comment", "", "a `COMMENT`, needed if the filed figure moved by more than the entity's threshold")
 	command.Flags().StringArrayVar(&request.waivers, "waive", nil, "set a blocking finding aside, as `CODE=REASON`")
 	return command
 }
 
 func newApprove(a *app) *cobra.Command {
 	command, request := a.stepCommand(audit.KindApprove, "Approve a submitted run, and get a signed receipt", `  regcap approve bank/2025-12/1 --as checker`)
-	command.Flags().StringVar(&request.Comment, "comment", "", "printed on the certificate")
+	command.Flags().StringVar(&request.Comment, "comment", "", "a `COMMENT`, printed on the certificate")
 	return command
 }
 
 func newReject(a *app) *cobra.Command {
 	command, request := a.stepCommand(audit.KindReject, "Reject a submitted run, for good", `  regcap reject bank/2025-12/1 --as checker --reason "November's losses are missing"`)
-	command.Flags().StringVar(&request.Comment, "reason", "", "why the run is rejected")
+	command.Flags().StringVar(&request.Comment, "reason", "", "the `REASON` why the run is rejected")
 	return command
 }
 
 func newFile(a *app) *cobra.Command {
 	command, request := a.stepCommand(audit.KindFile, "Record that an approved run went to the supervisor", `  regcap file bank/2025-12/1 --as maker --reference R-2025-12`)
-	command.Flags().StringVar(&request.Reference, "reference", "", "the supervisor's reference")
-	command.Flags().StringVar(&request.Comment, "comment", "", "printed on the certificate")
+	command.Flags().StringVar(&request.Reference, "reference", "", "the supervisor's `REFERENCE`")
+	command.Flags().StringVar(&request.Comment, "comment", "", "a `COMMENT`, printed on the certificate")
 	return command
 }
 
@@ -73,8 +73,8 @@ func (a *app) stepCommand(kind audit.Kind, short, example string) (*cobra.Comman
 			return a.changing(c.Context(), func(runner *jobs.Runner) error { return a.takeStep(c.Context(), runner, step) })
 		},
 	}
-	command.Flags().StringVar(&request.By, "as", "", "your user's name")
-	command.Flags().StringVar((*string)(&request.Manifest), "manifest", "", "refuse unless the run's manifest starts with this `digest`")
+	command.Flags().StringVar(&request.By, "as", "", "your user's `NAME`")
+	command.Flags().StringVar((*string)(&request.Manifest), "manifest", "", "refuse unless the run's manifest starts with this `DIGEST`")
 	return command, request
 }
 

@@ -53,7 +53,7 @@ is no failure.`,
 		},
 	}
 	flags.add(command, "")
-	command.Flags().StringVar(&at, "at", "", "the schedule's clock, as 2026-01-05T09:00:00Z; runs are still dated by the real one")
+	command.Flags().StringVar(&at, "at", "", "the `TIME` on the schedule's clock, as 2026-01-05T09:00:00Z; runs are still dated by the real one")
 	command.Flags().BoolVarP(&verbose, "verbose", "v", false, "log each step, as serve does")
 	return command
 }

@@ -51,10 +51,10 @@ type grantFlags struct {
 }
 
 func (g *grantFlags) add(command *cobra.Command) {
-	command.Flags().StringSliceVar(&g.roles, "role", nil, "preparer, approver, auditor or admin; may be repeated")
-	command.Flags().StringSliceVar(&g.entities, "entity", nil, "limit the roles to this entity; may be repeated")
-	command.Flags().StringVar(&g.from, "from", "", "the roles' first `day`, in UTC")
-	command.Flags().StringVar(&g.until, "until", "", "the roles' last `day`, in UTC")
+	command.Flags().StringSliceVar(&g.roles, "role", nil, "the `ROLE`: preparer, approver, auditor or admin; may be repeated")
+	command.Flags().StringSliceVar(&g.entities, "entity", nil, "limit the roles to this `ENTITY`; may be repeated")
+	command.Flags().StringVar(&g.from, "from", "", "the roles' first `DAY`, in UTC")
+	command.Flags().StringVar(&g.until, "until", "", "the roles' last `DAY`, in UTC")
 }
 
 func (g *grantFlags) grants() (grants []audit.Grant, err error) {
@@ -62,10 +62,10 @@ func (g *grantFlags) grants() (grants []audit.Grant, err error) {
 		return nil, fault.New("no role is named", "give --role preparer, approver, auditor or admin")
 	}
 	grant := audit.Grant{Entities: g.entities}
-	if grant.From, err = optionalDate(g.from); err != nil {
+	if grant.From, err = calendar.ParseOptionalDate(g.from); err != nil {
 		return nil, err
 	}
-	if grant.Until, err = optionalDate(g.until); err != nil {
+	if grant.Until, err = calendar.ParseOptionalDate(g.until); err != nil {
 		return nil, err
 	}
 	for _, role := range g.roles {
@@ -73,13 +73,6 @@ func (g *grantFlags) grants() (grants []audit.Grant, err error) {
 		grants = append(grants, grant)
 	}
 	return grants, nil
-}
-
-func optionalDate(text string) (calendar.Date, error) {
-	if text == "" {
-		return 0, nil
-	}
-	return calendar.ParseDate(text)
 }
 
 // warnOfUnknown allows an entity whose model file is still to come.
@@ -93,10 +86,10 @@ func (a *app) warnOfUnknown(runner *jobs.Runner, entities []string) {
 }
 
 func profileFlags(command *cobra.Command, user *audit.User) {
-	command.Flags().StringVar(&user.FullName, "full-name", "", "the name printed on certificates")
-	command.Flags().StringVar(&user.Email, "email", "", "an e-mail address")
-	command.Flags().StringVar(&user.Identity.Issuer, "oidc-issuer", "", "the OpenID Connect provider at which the user signs in")
-	command.Flags().StringVar(&user.Identity.Subject, "oidc-subject", "", "the user's subject (sub) at that provider")
+	command.Flags().StringVar(&user.FullName, "full-name", "", "the `NAME` printed on certificates")
+	command.Flags().StringVar(&user.Email, "email", "", "an e-mail `ADDRESS`")
+	command.Flags().StringVar(&user.Identity.Issuer, "oidc-issuer", "", "the `URL` of the OpenID Connect provider at which the user signs in")
+	command.Flags().StringVar(&user.Identity.Subject, "oidc-subject", "", "the user's `SUBJECT` (sub) at that provider")
 }
 
 func newUserAdd(a *app) *cobra.Command {
@@ -194,7 +187,7 @@ func newUserRevoke(a *app) *cobra.Command {
 			})
 		},
 	}
-	command.Flags().StringVar(&role, "role", "", "preparer, approver, auditor or admin")
+	command.Flags().StringVar(&role, "role", "", "the `ROLE`: preparer, approver, auditor or admin")
 	_ = command.MarkFlagRequired("role")
 	return command
 }

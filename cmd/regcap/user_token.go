@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"regcap/internal/calendar"
 	"regcap/internal/console"
 	"regcap/internal/document"
 	"regcap/internal/figure"
@@ -24,7 +25,7 @@ func newTokenAdd(a *app) *cobra.Command {
 		Example: `  regcap user token add reader --label "Data warehouse"`,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
-			last, err := optionalDate(until)
+			last, err := calendar.ParseOptionalDate(until)
 			if err != nil {
 				return err
 			}
@@ -38,8 +39,8 @@ func newTokenAdd(a *app) *cobra.Command {
 			})
 		},
 	}
-	command.Flags().StringVar(&label, "label", "", "what the token is for")
-	command.Flags().StringVar(&until, "until", "", "its last `day`, in UTC (by default in 90 days)")
+	command.Flags().StringVar(&label, "label", "", "a `LABEL` that says what the token is for")
+	command.Flags().StringVar(&until, "until", "", "its last `DAY`, in UTC (by default in 90 days)")
 	return command
 }
 

@@ -44,7 +44,7 @@ Only a checkpoint or an approver's receipt that was kept elsewhere shows it.`,
 			return a.verifyStore(c.Context(), expected)
 		},
 	}
-	command.Flags().StringVar(&kept.checkpoint, "checkpoint", "", "a `file` with a checkpoint or a receipt that the log must still hold")
+	command.Flags().StringVar(&kept.checkpoint, "checkpoint", "", "a `FILE` with a checkpoint or a receipt that the log must still hold")
 	kept.keyFlag(command)
 	return command
 }
@@ -127,7 +127,7 @@ type keptFiles struct {
 }
 
 func (k *keptFiles) keyFlag(command *cobra.Command) {
-	command.Flags().StringVar(&k.key, "key", "", "a `file` with the public key to expect, from 'regcap key show'")
+	command.Flags().StringVar(&k.key, "key", "", "a `FILE` with the public key to expect, from 'regcap key show'")
 }
 
 func (k keptFiles) read() (expected audit.Expected, err error) {

@@ -32,7 +32,11 @@ func newWhatIf(a *app) *cobra.Command {
 			return a.print("", results)
 		},
 	}
-	command.Flags().StringArrayVar(&overrides, "set", nil, "replace a key, as `KEY=VALUE`; VALUE is TOML, or else plain text")
+	addSetFlag(command, &overrides)
 	command.Flags().BoolVar(&options.Validate, "validate", false, "add the validation that a sealed run has")
 	return command
+}
+
+func addSetFlag(command *cobra.Command, overrides *[]string) {
+	command.Flags().StringArrayVar(overrides, "set", nil, "replace a key, as `KEY=VALUE`; VALUE is TOML, or else plain text")
 }

@@ -34,6 +34,6 @@ The log goes to standard error, as JSON lines with --json.`,
 			})
 		},
 	}
-	flags.add(command, "HOST:PORT for /healthz and /metrics (default: no port is opened)")
+	flags.add(command, "`HOST:PORT` for /healthz and /metrics (default: no port is opened)")
 	return command
 }

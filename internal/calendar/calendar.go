@@ -33,6 +33,14 @@ func ParseDate(text string) (Date, error) {
 	return DateOf(t), nil
 }
 
+// ParseOptionalDate is ParseDate, but for a blank, which is the zero Date.
+func ParseOptionalDate(text string) (Date, error) {
+	if text == "" {
+		return 0, nil
+	}
+	return ParseDate(text)
+}
+
 // Time is the date's midnight in UTC.
 func (d Date) Time() time.Time { return time.Unix(int64(d-unixEpoch)*secondsInDay, 0).UTC() }
 

@@ -108,7 +108,7 @@ func issueToken(r *request) (err error) {
 			return err
 		}
 	}
-	until, err := optionalDate(order.Until)
+	until, err := calendar.ParseOptionalDate(order.Until)
 	if err != nil {
 		return err
 	}
@@ -124,13 +124,6 @@ func issueToken(r *request) (err error) {
 		Secret string      `json:"secret"`
 		Token  audit.Token `json:"token"`
 	}{secret, token})
-}
-
-func optionalDate(text string) (calendar.Date, error) {
-	if text == "" {
-		return 0, nil
-	}
-	return calendar.ParseDate(text)
 }
 
 func revokeOwnToken(r *request) error { return r.revokeToken(r.user, "/account") }

@@ -133,10 +133,10 @@ func grantsIn(form url.Values) (grants []audit.Grant, err error) {
 			continue
 		}
 		grant := audit.Grant{Role: audit.Role(role), Entities: strings.Fields(strings.ReplaceAll(entities[i], ",", " "))}
-		if grant.From, err = optionalDate(from[i]); err != nil {
+		if grant.From, err = calendar.ParseOptionalDate(from[i]); err != nil {
 			return grants, err
 		}
-		if grant.Until, err = optionalDate(until[i]); err != nil {
+		if grant.Until, err = calendar.ParseOptionalDate(until[i]); err != nil {
 			return grants, err
 		}
 		grants = append(grants, grant)
