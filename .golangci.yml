@@ -15,7 +15,7 @@ linters:
       rules:
         pure:
           files:
-            - "**/internal/{dist,fit,compound,random,copula,cover,reserve,curve,outcome,basel,books,exact,adjust,engine,ama,oprisk,solvency,rules,dataset,figure}/**"
+            - "**/internal/{dist,fit,compound,random,copula,cover,reserve,curve,outcome,basel,books,exact,adjust,engine,ama,oprisk,solvency,rules,dataset,figure,setting}/**"
             - "!$test"
           deny:
             - { pkg: os, desc: "calculations read no files" }

@@ -11,6 +11,7 @@ import (
 	"regcap/internal/figure"
 	"regcap/internal/outcome"
 	"regcap/internal/random"
+	"regcap/internal/setting"
 )
 
 // computeClaims is the compound engine's result, with the deviation that the
@@ -41,7 +42,7 @@ type claims struct {
 }
 
 func (l *Layer) bounds(scale float64) (deductible, limit float64) {
-	return *l.Deductible / scale, valueOr(l.Limit, math.Inf(1)) / scale
+	return *l.Deductible / scale, setting.Or(l.Limit, math.Inf(1)) / scale
 }
 
 // premiumLaw is net claims less the provision. Inflation raises each gross

@@ -8,6 +8,7 @@ import (
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/outcome"
+	"regcap/internal/setting"
 	"regcap/internal/solvency/market"
 )
 
@@ -85,7 +86,7 @@ func (s *insurer) read(ctx context.Context) (err error) {
 	if err := faults.Absorb(err); err != nil {
 		return err
 	}
-	for _, name := range sortedNames(s.cfg.Lines) {
+	for _, name := range setting.Names(s.cfg.Lines) {
 		settings, l := s.cfg.Lines[name], line{name: name}
 		if settings.Reserve != nil {
 			l.reserve, err = s.readReserve(name, *settings.Reserve)
@@ -149,7 +150,7 @@ func (s *insurer) named(name, key string) (*dataset.Set, error) {
 
 // priceIndex is the index to restate by, or nil.
 func (s *insurer) priceIndex(restate *bool) *dataset.Set {
-	if !valueOr(restate, true) {
+	if !setting.Or(restate, true) {
 		return nil
 	}
 	return s.in.Set(string(dataset.PriceIndex))

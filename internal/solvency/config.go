@@ -5,9 +5,7 @@ package solvency
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
-	"regexp"
 	"slices"
 
 	"github.com/shopspring/decimal"
@@ -17,6 +15,7 @@ import (
 	"regcap/internal/copula"
 	"regcap/internal/dataset"
 	"regcap/internal/fault"
+	"regcap/internal/setting"
 	"regcap/internal/solvency/market"
 )
 
@@ -63,67 +62,37 @@ type Line struct {
 
 func (cfg Config) measure() string { return cmp.Or(cfg.Measure, "tce") }
 
-func (cfg Config) level() float64 { return valueOr(cfg.Level, defaultLevel) }
+func (cfg Config) level() float64 { return setting.Or(cfg.Level, defaultLevel) }
 
-func (cfg Config) paths() int { return valueOr(cfg.Paths, defaultPaths) }
+func (cfg Config) paths() int { return setting.Or(cfg.Paths, defaultPaths) }
 
-func valueOr[T any](given *T, otherwise T) T {
-	if given == nil {
-		return otherwise
-	}
-	return *given
-}
-
-func sortedNames[T any](table map[string]T) []string { return slices.Sorted(maps.Keys(table)) }
-
-type checker struct{ fault.List }
-
-func (c *checker) require(holds bool, key, cause, remedy string) {
-	if !holds {
-		c.Add(fault.AtKey(key, cause, remedy))
-	}
-}
-
-func (c *checker) within(key string, x *float64, lowest, highest float64, remedy string) {
-	if x != nil && !(*x >= lowest && *x <= highest) {
-		c.Add(fault.Fault{Key: key, Value: fmt.Sprint(*x), Cause: fmt.Sprintf("this must lie between %g and %g", lowest, highest), Remedy: remedy})
-	}
-}
+type checker struct{ setting.Checker }
 
 func (c *checker) amount(key string, x *float64) {
-	c.within(key, x, 0, largestMoney, "give an amount that is not negative")
-}
-
-// take keeps the faults of a check, which has no other errors.
-func (c *checker) take(err error) { _ = c.Absorb(err) }
-
-var plainName = regexp.MustCompile(`^[\pL\pN_-]+$`)
-
-func (c *checker) name(key, name string) {
-	c.require(plainName.MatchString(name), key, "this name becomes part of figures' ids", "use letters, digits, _ and - only")
+	c.Between(key, x, 0, largestMoney, "give an amount that is not negative")
 }
 
 // Check lists the faults that show without any data.
 func (cfg Config) Check() error {
 	var c checker
-	c.require(cfg.OwnFunds != nil, "solvency.own_funds", "own funds are not given", "give them, net of the provisions in this file")
+	c.Require(cfg.OwnFunds != nil, "solvency.own_funds", "own funds are not given", "give them, net of the provisions in this file")
 	if cfg.OwnFunds != nil {
-		c.require(math.Abs(cfg.OwnFunds.InexactFloat64()) <= largestMoney, "solvency.own_funds", "an amount may not exceed 1e18", "check it")
+		c.Require(math.Abs(cfg.OwnFunds.InexactFloat64()) <= largestMoney, "solvency.own_funds", "an amount may not exceed 1e18", "check it")
 	}
-	c.require(cfg.measure() == "tce" || cfg.measure() == "var", "solvency.measure", "capital is measured by tce or var", "write one of the two")
-	c.within("solvency.level", cfg.Level, 0.5, 0.999, "write 99% as 0.99")
-	c.require(cfg.paths() >= fewestPaths && cfg.paths() <= mostPaths, "solvency.paths",
+	c.Require(cfg.measure() == "tce" || cfg.measure() == "var", "solvency.measure", "capital is measured by tce or var", "write one of the two")
+	c.Between("solvency.level", cfg.Level, 0.5, 0.999, "write 99% as 0.99")
+	c.Require(cfg.paths() >= fewestPaths && cfg.paths() <= mostPaths, "solvency.paths",
 		fmt.Sprintf("the simulation takes %d to %d paths", fewestPaths, mostPaths), "choose a number in that range")
-	c.require(len(cfg.Lines) <= mostLines, "solvency.lines", fmt.Sprintf("the limit is %d lines", mostLines), "group them")
-	c.require(len(cfg.Stresses) <= mostStresses, "solvency.stresses", fmt.Sprintf("the limit is %d stresses", mostStresses), "keep the ones that matter")
+	c.Require(len(cfg.Lines) <= mostLines, "solvency.lines", fmt.Sprintf("the limit is %d lines", mostLines), "group them")
+	c.Require(len(cfg.Stresses) <= mostStresses, "solvency.stresses", fmt.Sprintf("the limit is %d stresses", mostStresses), "keep the ones that matter")
 	c.copula("solvency.copula", cfg.Copula, len(cfg.Correlations) > 0)
-	c.take(cfg.Config.Check())
-	for _, name := range sortedNames(cfg.Lines) {
-		c.name(lineKey(name), name)
+	c.Under("solvency", cfg.Config.Check())
+	for _, name := range setting.Names(cfg.Lines) {
+		c.Name(lineKey(name), name)
 		c.line(lineKey(name), cfg.Lines[name])
 	}
-	for _, name := range sortedNames(cfg.Stresses) {
-		c.name(stressKey(name), name)
+	for _, name := range setting.Names(cfg.Stresses) {
+		c.Name(stressKey(name), name)
 		c.stress(stressKey(name), cfg.Stresses[name], cfg.Copula)
 	}
 	return c.Err()
@@ -137,21 +106,21 @@ func isElliptical(spec copula.Spec) bool {
 
 func (c *checker) copula(key string, spec copula.Spec, hasPairs bool) {
 	if hasPairs {
-		c.require(isElliptical(spec) && spec.Matrix == nil, "solvency.correlations", "only a Gaussian or t copula with no matrix of its own takes correlations",
+		c.Require(isElliptical(spec) && spec.Matrix == nil, "solvency.correlations", "only a Gaussian or t copula with no matrix of its own takes correlations",
 			`set copula = "gaussian(rho=0.25)", whose rho serves the pairs left out`)
 		if isElliptical(spec) && spec.Rho == nil {
 			spec.Rho = new(float64)
 		}
 	}
-	c.require(spec.IsZero() || spec.Complete(), key, "there is no history to fit this copula to", "write its parameters, as in t(rho=0.25, df=4)")
+	c.Require(spec.IsZero() || spec.Complete(), key, "there is no history to fit this copula to", "write its parameters, as in t(rho=0.25, df=4)")
 }
 
 func (c *checker) line(key string, line Line) {
-	c.require(line.Reserve != nil || line.Premium != nil, key, "the line has neither reserve nor premium risk", "add a reserve or a premium table")
+	c.Require(line.Reserve != nil || line.Premium != nil, key, "the line has neither reserve nor premium risk", "add a reserve or a premium table")
 	c.amount(key+".earned_premium", line.EarnedPremium)
 	if line.Segment != "" {
-		c.require(segmentIndex(line.Segment) >= 0, key+".segment", "this is not a Solvency II segment", fault.Suggest(line.Segment, segmentNames()))
-		c.require(line.Premium == nil || line.EarnedPremium != nil, key+".earned_premium", "the standard formula needs the line's net earned premium", "give it, or drop the segment")
+		c.Require(segmentIndex(line.Segment) >= 0, key+".segment", "this is not a Solvency II segment", fault.Suggest(line.Segment, segmentNames()))
+		c.Require(line.Premium == nil || line.EarnedPremium != nil, key+".earned_premium", "the standard formula needs the line's net earned premium", "give it, or drop the segment")
 	}
 	if line.Reserve != nil {
 		c.reserve(key+".reserve", *line.Reserve)
@@ -175,11 +144,11 @@ func Needs(cfg Config, _ calendar.Month) []dataset.Need {
 		}
 	}
 	index := func(key string, restate *bool) {
-		if valueOr(restate, true) {
+		if setting.Or(restate, true) {
 			want(string(dataset.PriceIndex), dataset.PriceIndex, key+".restate", restate == nil)
 		}
 	}
-	for _, name := range sortedNames(cfg.Lines) {
+	for _, name := range setting.Names(cfg.Lines) {
 		if r, key := cfg.Lines[name].Reserve, lineKey(name)+".reserve"; r != nil {
 			want(r.Triangle, dataset.Triangle, key+".triangle", false)
 			index(key, r.Restate)

@@ -49,27 +49,27 @@ func (p Premium) isReinsured() bool {
 }
 
 func (c *checker) premium(key string, p Premium) {
-	c.take(fault.Under(key+".frequency", fit.CheckFrequency(p.Frequency)))
-	c.take(fault.Under(key+".severity", fit.CheckSeverity(p.Severity)))
+	c.Under(key+".frequency", fit.CheckFrequency(p.Frequency))
+	c.Under(key+".severity", fit.CheckSeverity(p.Severity))
 	if isWritten(p.Frequency) {
-		c.require(p.Counts == "" && p.Exposure == nil, key+".frequency", "a frequency written with its parameters is the whole portfolio's, so counts and exposure would go unused",
+		c.Require(p.Counts == "" && p.Exposure == nil, key+".frequency", "a frequency written with its parameters is the whole portfolio's, so counts and exposure would go unused",
 			"drop them, or name the family alone to fit it")
 	} else {
-		c.require(p.Counts != "", key+".counts", "there are no claim counts to fit the frequency to", "name their data set, or write the frequency with its parameters")
-		c.require(p.Counts == "" || p.Exposure != nil, key+".exposure", "the exposure still to run is not given", "give it in policy years")
+		c.Require(p.Counts != "", key+".counts", "there are no claim counts to fit the frequency to", "name their data set, or write the frequency with its parameters")
+		c.Require(p.Counts == "" || p.Exposure != nil, key+".exposure", "the exposure still to run is not given", "give it in policy years")
 	}
-	c.within(key+".exposure", p.Exposure, 1e-6, 1e10, "give the policy years still to run")
-	c.require(isWritten(p.Severity) || p.Claims != "", key+".claims", "there are no claim sizes to fit the severity to", "name their data set, or write the severity with its parameters")
-	c.require(p.Provision != nil, key+".provision", "the provisions for unearned premiums and unexpired risks are not given", "give their sum, net of reinsurance")
+	c.Between(key+".exposure", p.Exposure, 1e-6, 1e10, "give the policy years still to run")
+	c.Require(isWritten(p.Severity) || p.Claims != "", key+".claims", "there are no claim sizes to fit the severity to", "name their data set, or write the severity with its parameters")
+	c.Require(p.Provision != nil, key+".provision", "the provisions for unearned premiums and unexpired risks are not given", "give their sum, net of reinsurance")
 	c.amount(key+".provision", p.Provision)
-	c.within(key+".quota_share", &p.QuotaShare, 0, 1, "write 30% ceded as 0.3")
+	c.Between(key+".quota_share", &p.QuotaShare, 0, 1, "write 30% ceded as 0.3")
 	c.layer(key+".excess_of_loss", p.ExcessOfLoss)
 	c.layer(key+".stop_loss", p.StopLoss)
 }
 
 func (c *checker) layer(key string, l *Layer) {
 	if l != nil {
-		c.require(l.Deductible != nil, key+".deductible", "the deductible is not given", "give what the insurer keeps before the cover starts")
+		c.Require(l.Deductible != nil, key+".deductible", "the deductible is not given", "give what the insurer keeps before the cover starts")
 		c.amount(key+".deductible", l.Deductible)
 		c.amount(key+".limit", l.Limit)
 	}

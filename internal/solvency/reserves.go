@@ -30,11 +30,11 @@ type Reserve struct {
 }
 
 func (c *checker) reserve(key string, r Reserve) {
-	c.require(r.Triangle != "", key+".triangle", "no triangle is named", "give the name of its data set")
-	c.require(r.Provision != nil, key+".provision", "the provision for outstanding claims is not given", "give the amount held")
+	c.Require(r.Triangle != "", key+".triangle", "no triangle is named", "give the name of its data set")
+	c.Require(r.Provision != nil, key+".provision", "the provision for outstanding claims is not given", "give the amount held")
 	c.amount(key+".provision", r.Provision)
-	c.within(key+".cv", r.CV, 0, 3, "write 15% as 0.15")
-	c.take(r.Check(func(name string) string { return key + "." + name }))
+	c.Between(key+".cv", r.CV, 0, 3, "write 15% as 0.15")
+	c.Under(key, r.Check(func(name string) string { return key + "." + name }))
 }
 
 type reserveRisk struct {

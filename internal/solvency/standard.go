@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"regcap/internal/figure"
+	"regcap/internal/setting"
 )
 
 const ruleStandardFormula = "Delegated Regulation (EU) 2015/35, Articles 115-117 and Annexes II and IV"
@@ -72,7 +73,7 @@ func (s *insurer) volumes() (volumes [12]volume, unnamed []string) {
 			unnamed = append(unnamed, l.name)
 			continue
 		}
-		v, premium := &volumes[segmentIndex(settings.Segment)], valueOr(settings.EarnedPremium, 0)
+		v, premium := &volumes[segmentIndex(settings.Segment)], setting.Or(settings.EarnedPremium, 0)
 		v.premium += premium
 		v.inputs = append(v.inputs, s.results.Add(figure.Figure{ID: "solvency.premium." + l.name + ".earned_premium",
 			Label: figure.Say("solvency.earned_premium", figure.Text(l.name)), Value: figure.Money(premium), Formula: fixedAt(lineKey(l.name) + ".earned_premium")}))

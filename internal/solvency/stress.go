@@ -10,6 +10,7 @@ import (
 	"regcap/internal/figure"
 	"regcap/internal/outcome"
 	"regcap/internal/reserve"
+	"regcap/internal/setting"
 	"regcap/internal/solvency/market"
 )
 
@@ -34,17 +35,17 @@ type Stress struct {
 func stressKey(name string) string { return "solvency.stresses." + name }
 
 func (c *checker) stress(key string, st Stress, base copula.Spec) {
-	c.within(key+".equity_fall", &st.EquityFall, 0, 1, "write a fall of 30% as 0.3")
-	c.within(key+".rate_shift", &st.RateShift, -0.2, 0.2, "write one point as 0.01")
-	c.within(key+".volatility_factor", st.VolatilityFactor, 0.1, 10, "write half as much again as 1.5")
-	c.within(key+".correlation_shift", &st.CorrelationShift, 0, 0.99, "write half of the way to 1 as 0.5")
-	c.within(key+".claims_inflation", &st.ClaimsInflation, -0.2, 0.5, "write two points as 0.02")
-	c.take(st.Check(key))
+	c.Between(key+".equity_fall", &st.EquityFall, 0, 1, "write a fall of 30% as 0.3")
+	c.Between(key+".rate_shift", &st.RateShift, -0.2, 0.2, "write one point as 0.01")
+	c.Between(key+".volatility_factor", st.VolatilityFactor, 0.1, 10, "write half as much again as 1.5")
+	c.Between(key+".correlation_shift", &st.CorrelationShift, 0, 0.99, "write half of the way to 1 as 0.5")
+	c.Between(key+".claims_inflation", &st.ClaimsInflation, -0.2, 0.5, "write two points as 0.02")
+	c.Under(key, st.Check(key))
 	c.copula(key+".copula", st.Copula, false)
 	if !st.Copula.IsZero() {
 		base = st.Copula
 	}
-	c.require(st.CorrelationShift == 0 || base.IsZero() || isElliptical(base) || base.Family == copula.Independent || base.Family == copula.Comonotone,
+	c.Require(st.CorrelationShift == 0 || base.IsZero() || isElliptical(base) || base.Family == copula.Independent || base.Family == copula.Comonotone,
 		key+".correlation_shift", "the copula "+base.String()+" has no correlation to shift", "give this stress a Gaussian or t copula, or a stronger one of the same family instead")
 }
 
@@ -66,10 +67,10 @@ func (s *insurer) readStresses() error {
 		return err
 	}
 	var faults fault.List
-	for _, name := range sortedNames(s.cfg.Stresses) {
+	for _, name := range setting.Names(s.cfg.Stresses) {
 		given := s.cfg.Stresses[name]
 		st := stress{Stress: given, name: name, market: s.market, shock: market.Shock{
-			EquityFall: given.EquityFall, RateShift: given.RateShift, Volatility: valueOr(given.VolatilityFactor, 0), Correlation: given.CorrelationShift,
+			EquityFall: given.EquityFall, RateShift: given.RateShift, Volatility: setting.Or(given.VolatilityFactor, 0), Correlation: given.CorrelationShift,
 		}}
 		_, err := s.copulaFor(s.marginNames(), given)
 		if err == nil && given.Window != (market.Window{}) {
@@ -148,7 +149,7 @@ func (st Stress) describe() figure.Value {
 	}
 	say(st.EquityFall != 0, figure.Say("solvency.stress.equity", figure.Percent(st.EquityFall)))
 	say(st.RateShift != 0, figure.Say("solvency.stress.rates", figure.Percent(st.RateShift)))
-	say(st.VolatilityFactor != nil, figure.Say("solvency.stress.volatility", figure.Number(valueOr(st.VolatilityFactor, 1))))
+	say(st.VolatilityFactor != nil, figure.Say("solvency.stress.volatility", figure.Number(setting.Or(st.VolatilityFactor, 1))))
 	say(st.CorrelationShift != 0, figure.Say("solvency.stress.correlation", figure.Percent(st.CorrelationShift)))
 	say(st.ClaimsInflation != 0, figure.Say("solvency.stress.inflation", figure.Percent(st.ClaimsInflation)))
 	say(!st.Copula.IsZero(), figure.Say("solvency.stress.copula", figure.Text(st.Copula.String())))

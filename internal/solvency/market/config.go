@@ -4,14 +4,13 @@
 package market
 
 import (
-	"fmt"
-	"maps"
 	"slices"
 
 	"regcap/internal/calendar"
 	"regcap/internal/curve"
 	"regcap/internal/dataset"
 	"regcap/internal/fault"
+	"regcap/internal/setting"
 )
 
 // Config is the market's part of [solvency].
@@ -108,29 +107,17 @@ const (
 	keyCredit     = "solvency.credit"
 )
 
-type checker struct{ fault.List }
-
-func (c *checker) within(key string, x *float64, lowest, highest float64, remedy string) {
-	if x != nil && !(*x >= lowest && *x <= highest) {
-		c.Add(fault.Fault{Key: key, Value: fmt.Sprint(*x), Cause: fmt.Sprintf("this must lie between %g and %g", lowest, highest), Remedy: remedy})
-	}
-}
-
-func (c *checker) oneOf(key, value string, known ...string) {
-	if value != "" && !slices.Contains(known, value) {
-		c.Add(fault.Fault{Key: key, Value: value, Cause: "this is not a choice here", Remedy: fault.Suggest(value, known)})
-	}
-}
+type checker struct{ setting.Checker }
 
 const asFraction = "write 3% as 0.03"
 
 func (c *checker) motion(key string, m Motion) {
-	c.within(key+".mu", m.Mu, -1, 1, asFraction)
-	c.within(key+".sigma", m.Sigma, 0, 2, asFraction)
-	c.within(key+".decay", m.Decay, 0.5, 0.9999, "the usual decay is 0.94")
-	c.oneOf(key+".volatility", m.Volatility, "sample", "ewma")
+	c.Between(key+".mu", m.Mu, -1, 1, asFraction)
+	c.Between(key+".sigma", m.Sigma, 0, 2, asFraction)
+	c.Between(key+".decay", m.Decay, 0.5, 0.9999, "the usual decay is 0.94")
+	c.OneOf(key+".volatility", m.Volatility, "sample", "ewma")
 	if m.Decay != nil && m.Volatility != "ewma" {
-		c.Add(fault.AtKey(key+".decay", "only an EWMA has a decay", `set volatility = "ewma"`))
+		c.Refuse(key+".decay", "only an EWMA has a decay", `set volatility = "ewma"`)
 	}
 }
 
@@ -138,30 +125,30 @@ func (c *checker) motion(key string, m Motion) {
 func (cfg Config) Check() error {
 	var c checker
 	_ = c.Absorb(cfg.Market.Check(keyMarket))
-	c.within(keyMarket+".observations_per_year", cfg.Market.ObservationsPerYear, 1, 366, "daily prices have about 260")
+	c.Between(keyMarket+".observations_per_year", cfg.Market.ObservationsPerYear, 1, 366, "daily prices have about 260")
 	if e := cfg.Equity; e != nil {
 		c.motion(keyEquity, e.Motion)
 		if e.RiskFree != nil && !curve.IsRate(*e.RiskFree) {
-			c.Add(fault.AtKey(keyEquity+".risk_free", "a rate is a fraction between -0.2 and 1", asFraction))
+			c.Refuse(keyEquity+".risk_free", "a rate is a fraction between -0.2 and 1", asFraction)
 		}
-		for _, name := range sortedNames(e.Indices) {
+		for _, name := range setting.Names(e.Indices) {
 			c.motion(keyEquity+".indices."+name, e.Indices[name])
 		}
 	}
-	for _, name := range sortedNames(cfg.Currencies) {
+	for _, name := range setting.Names(cfg.Currencies) {
 		c.motion(keyCurrencies+"."+name, cfg.Currencies[name])
 	}
 	if r := cfg.Rates; r != nil {
-		c.within(keyRates+".r0", r.R0, -0.2, 1, asFraction)
-		c.within(keyRates+".speed", r.Speed, 1e-6, 100, "the rate must revert to its mean")
-		c.within(keyRates+".b", r.B, 1e-9, 100, "b is the speed times the long-run rate")
-		c.within(keyRates+".sigma", r.Sigma, 0, 2, "a typical value is 0.05")
-		c.within(keyRates+".a", r.A, lowestPricingSpeed, highestPricingSpeed, "leave it out to fit it to the zero curve")
-		c.within(keyRates+".shift", &r.Shift, 0, 0.2, asFraction)
+		c.Between(keyRates+".r0", r.R0, -0.2, 1, asFraction)
+		c.Between(keyRates+".speed", r.Speed, 1e-6, 100, "the rate must revert to its mean")
+		c.Between(keyRates+".b", r.B, 1e-9, 100, "b is the speed times the long-run rate")
+		c.Between(keyRates+".sigma", r.Sigma, 0, 2, "a typical value is 0.05")
+		c.Between(keyRates+".a", r.A, lowestPricingSpeed, highestPricingSpeed, "leave it out to fit it to the zero curve")
+		c.Between(keyRates+".shift", &r.Shift, 0, 0.2, asFraction)
 	}
-	c.oneOf(keyBonds+".mapping", cfg.Bonds.Mapping, "cashflow", "duration")
-	c.within(keyCredit+".correlation", cfg.Credit.Correlation, 0, 1, "a typical value is 0.25")
-	c.within(keyCredit+".fallback_correlation", cfg.Credit.FallbackCorrelation, 0, 1, "a typical value is 0.25")
+	c.OneOf(keyBonds+".mapping", cfg.Bonds.Mapping, "cashflow", "duration")
+	c.Between(keyCredit+".correlation", cfg.Credit.Correlation, 0, 1, "a typical value is 0.25")
+	c.Between(keyCredit+".fallback_correlation", cfg.Credit.FallbackCorrelation, 0, 1, "a typical value is 0.25")
 	return c.Err()
 }
 
@@ -192,16 +179,14 @@ func (cfg Config) Needs() []dataset.Need {
 	want(cfg.Credit.Prices, dataset.Prices, keyCredit+".prices", true)
 	if e := cfg.Equity; e != nil {
 		want(e.Prices, dataset.Prices, keyEquity+".prices", true)
-		for _, name := range sortedNames(e.Indices) {
+		for _, name := range setting.Names(e.Indices) {
 			want(e.Indices[name].Prices, dataset.Prices, keyEquity+".indices."+name+".prices", true)
 		}
 	}
-	for _, name := range sortedNames(cfg.Currencies) {
+	for _, name := range setting.Names(cfg.Currencies) {
 		want(cfg.Currencies[name].Prices, dataset.Prices, keyCurrencies+"."+name+".prices", true)
 	}
 	return needs
 }
 
 func (r Rates) needsHistory() bool { return r.Speed == nil || r.B == nil || r.Sigma == nil }
-
-func sortedNames[T any](table map[string]T) []string { return slices.Sorted(maps.Keys(table)) }

@@ -10,6 +10,7 @@ import (
 	"regcap/internal/dataset"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
+	"regcap/internal/setting"
 )
 
 // mostLinkedIssuers bounds a full matrix, whose cost grows with its square.
@@ -177,8 +178,8 @@ func checkPairs(table map[string]map[string]float64, names []string) error {
 	if distinct := slices.Compact(slices.Sorted(slices.Values(names))); len(distinct) < len(names) {
 		faults.Add(fault.AtKey(keyMarket, "two market factors share a name", "name each index and currency apart from the others, and from equity and rates"))
 	}
-	for _, a := range sortedNames(table) {
-		for _, b := range sortedNames(table[a]) {
+	for _, a := range setting.Names(table) {
+		for _, b := range setting.Names(table[a]) {
 			key, rho := keyMarket+".correlations."+a+"."+b, table[a][b]
 			switch mirror, twice := table[b][a]; {
 			case !slices.Contains(names, a):

@@ -9,6 +9,7 @@ import (
 	"regcap/internal/dataset"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
+	"regcap/internal/setting"
 )
 
 // hopefulPremium is how far an estimated drift may lie above the risk-free
@@ -87,7 +88,7 @@ func readLots(set *dataset.Set) ([]lot, error) {
 		faults.Add(bad)
 	}
 	var lots []lot
-	for _, name := range sortedNames(byName) {
+	for _, name := range setting.Names(byName) {
 		lots = append(lots, byName[name])
 	}
 	return lots, faults.Err()
@@ -164,12 +165,12 @@ func (b *builder) indices(e *equities, settings Equity, lots []lot) error {
 			return err
 		}
 	}
-	for _, name := range sortedNames(others) {
+	for _, name := range setting.Names(others) {
 		if _, err := add(name, keyEquity+".indices."+name, settings.Indices[name]); err != nil {
 			return err
 		}
 	}
-	for _, name := range sortedNames(settings.Indices) {
+	for _, name := range setting.Names(settings.Indices) {
 		if !others[name] {
 			faults.Add(fault.AtKey(keyEquity+".indices."+name, "no share follows this further index", "name it in the index column of data.equities, or remove it"))
 		}
@@ -295,7 +296,7 @@ func (b *builder) currencies() ([]position, error) {
 		}
 		positions = append(positions, position{m, l.value})
 	}
-	for _, name := range sortedNames(b.cfg.Currencies) {
+	for _, name := range setting.Names(b.cfg.Currencies) {
 		if !slices.ContainsFunc(lots, func(l lot) bool { return l.name == name }) {
 			faults.Add(fault.AtKey(keyCurrencies+"."+name, "there is no position in this currency", "add it to data.currencies, with a value of zero if need be"))
 		}

@@ -9,6 +9,7 @@ import (
 	"regcap/internal/dataset"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
+	"regcap/internal/setting"
 )
 
 const mostSectors = 50
@@ -113,7 +114,7 @@ func (p *portfolio) newHolding(first *bond, table spreads, lacking map[grade]boo
 	if h.chances == nil {
 		faults.Add(fault.Fault{
 			Place: first.place, Column: "rating", Value: first.rating,
-			Cause: "the transition matrix has no row for this rating", Remedy: fault.Suggest(first.rating, sortedNames(p.migration.rows)),
+			Cause: "the transition matrix has no row for this rating", Remedy: fault.Suggest(first.rating, setting.Names(p.migration.rows)),
 		})
 		return nil
 	}
