@@ -177,9 +177,7 @@ func (m *model) eachUnit(ctx context.Context, task string, work func(i int, u *u
 
 func each(ctx context.Context, task string, pieces int, work func(i int) error) error {
 	errs := make([]error, pieces)
-	err := random.Run(ctx, random.Job{Task: task, Paths: pieces, Block: 1}, func() func(random.Block) {
-		return func(b random.Block) { errs[b.First] = work(b.First) }
-	})
+	err := random.Each(ctx, task, pieces, func(i int) { errs[i] = work(i) })
 	if err != nil {
 		return err
 	}

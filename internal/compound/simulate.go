@@ -93,9 +93,7 @@ func Totals(ctx context.Context, parts []Part, key *random.Key, paths int) ([]fl
 		return nil, err
 	}
 	years := make([]*drawer, len(parts))
-	err := random.Run(ctx, random.Job{Paths: len(parts), Block: 1}, func() func(random.Block) {
-		return func(b random.Block) { years[b.Index] = newDrawer(parts[b.Index], key.Sub(strconv.Itoa(b.Index))) }
-	})
+	err := random.Each(ctx, "", len(parts), func(i int) { years[i] = newDrawer(parts[i], key.Sub(strconv.Itoa(i))) })
 	if err != nil {
 		return nil, err
 	}

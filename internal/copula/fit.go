@@ -101,9 +101,7 @@ func Fit(ctx context.Context, sample *Sample, options Options) (*Study, error) {
 	}
 	specs := study.candidates()
 	study.Fits = make([]Fitted, len(specs))
-	err := random.Run(ctx, random.Job{Paths: len(specs), Block: 1}, func() func(random.Block) {
-		return func(b random.Block) { study.Fits[b.Index] = study.fit(ctx, u, specs[b.Index]) }
-	})
+	err := random.Each(ctx, "", len(specs), func(i int) { study.Fits[i] = study.fit(ctx, u, specs[i]) })
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}

@@ -70,3 +70,10 @@ func Run(ctx context.Context, job Job, newWorker func() func(Block)) error {
 	}
 	return ctx.Err()
 }
+
+// Each is Run for a few slow pieces of work that need no scratch space.
+func Each(ctx context.Context, task string, pieces int, work func(i int)) error {
+	return Run(ctx, Job{Task: task, Paths: pieces, Block: 1}, func() func(Block) {
+		return func(b Block) { work(b.Index) }
+	})
+}

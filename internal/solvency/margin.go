@@ -30,11 +30,9 @@ func (b batches) span(batch int) (first, end int) {
 
 // each works on every batch, on all cores.
 func (b batches) each(ctx context.Context, work func(batch, first, end int)) error {
-	return random.Run(ctx, random.Job{Paths: b.count, Block: 1}, func() func(random.Block) {
-		return func(block random.Block) {
-			first, end := b.span(block.First)
-			work(block.First, first, end)
-		}
+	return random.Each(ctx, "", b.count, func(i int) {
+		first, end := b.span(i)
+		work(i, first, end)
 	})
 }
 

@@ -242,11 +242,9 @@ func forEach(ctx context.Context, margins []*margin, work func(*margin) error) e
 		}
 	}
 	failures := make([]error, len(distinct))
-	err := random.Run(ctx, random.Job{Paths: len(distinct), Block: 1}, func() func(random.Block) {
-		return func(b random.Block) {
-			g := distinct[b.Index]
-			failures[b.Index] = fault.Under("ama.units."+g.unit, work(g))
-		}
+	err := random.Each(ctx, "", len(distinct), func(i int) {
+		g := distinct[i]
+		failures[i] = fault.Under("ama.units."+g.unit, work(g))
 	})
 	return cmp.Or(err, errors.Join(failures...))
 }

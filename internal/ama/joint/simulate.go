@@ -154,9 +154,7 @@ func (s *simulation) prepare(ctx context.Context) error {
 		return err
 	}
 	s.sources = make([]*source, len(builders))
-	return random.Run(ctx, random.Job{Paths: len(builders), Block: 1}, func() func(random.Block) {
-		return func(b random.Block) { s.sources[b.Index] = builders[b.Index]() }
-	})
+	return random.Each(ctx, "", len(builders), func(i int) { s.sources[i] = builders[i]() })
 }
 
 // Paths beyond the VaR: a simulation keeps at least enoughBeyond where it may

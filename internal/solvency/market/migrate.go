@@ -46,9 +46,7 @@ func (m *Model) newBondYear(ctx context.Context, key *random.Key, rates *table, 
 		rateKey: factorKey(key, "rates"), issuerKey: key.Sub("issuers"),
 	}
 	pricer := pricer{p.pricer.cir, shock.RateShift}
-	err := random.Run(ctx, random.Job{Paths: len(p.holdings), Block: 1}, func() func(random.Block) {
-		return func(block random.Block) { y.holdings[block.First] = p.holdings[block.First].value(pricer, rates) }
-	})
+	err := random.Each(ctx, "", len(p.holdings), func(i int) { y.holdings[i] = p.holdings[i].value(pricer, rates) })
 	if err != nil {
 		return nil, err
 	}
