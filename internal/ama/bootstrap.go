@@ -9,6 +9,7 @@ import (
 	"regcap/internal/dist"
 	"regcap/internal/figure"
 	"regcap/internal/random"
+	"regcap/internal/setting"
 )
 
 const (
@@ -74,7 +75,7 @@ func (m *model) bootstrap(ctx context.Context, r *figure.Results) ([]figure.Bloc
 	if !slices.ContainsFunc(m.units, (*unit).wasFitted) {
 		return []figure.Block{figure.Paragraph(figure.Say("ama.bootstrap.nothing_fitted"))}, nil
 	}
-	count := valueOr(m.Validation.Bootstraps, defaultBootstraps)
+	count := setting.Or(m.Validation.Bootstraps, defaultBootstraps)
 	values, err := m.replicates(ctx, count)
 	if err != nil {
 		return nil, err

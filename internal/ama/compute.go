@@ -9,6 +9,7 @@ import (
 	"regcap/internal/figure"
 	"regcap/internal/fit"
 	"regcap/internal/random"
+	"regcap/internal/setting"
 )
 
 // The rules that figures cite.
@@ -107,7 +108,7 @@ func open(cfg Config, in dataset.Inputs, opts Options) (*model, error) {
 	if err := cfg.Check(); err != nil {
 		return nil, err
 	}
-	m := &model{Config: cfg, in: in, opts: opts, level: valueOr(cfg.Level, defaultLevel), tolerance: valueOr(cfg.Tolerance, defaultTolerance)}
+	m := &model{Config: cfg, in: in, opts: opts, level: setting.Or(cfg.Level, defaultLevel), tolerance: setting.Or(cfg.Tolerance, defaultTolerance)}
 	m.basis = figure.Say("ama.basis", cfg.Horizon.label(), givenPercent(m.level))
 	return m, m.readData()
 }
@@ -127,7 +128,7 @@ func (m *model) readData() (err error) {
 			"add [data.losses], or give each unit its laws with their parameters, or scenarios_only = true")
 	}
 	if given && m.readsLosses() {
-		if m.history, err = readHistory(valueOr(m.Years, defaultYears), m.in, m.opts); err != nil {
+		if m.history, err = readHistory(setting.Or(m.Years, defaultYears), m.in, m.opts); err != nil {
 			return err
 		}
 	}

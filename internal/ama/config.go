@@ -219,11 +219,3 @@ func firstSpec(specs ...dist.Spec) dist.Spec {
 	}
 	return dist.Spec{Name: automatic}
 }
-
-// valueOr is a setting, or its default where it was not given.
-func valueOr[T any](given *T, otherwise T) T {
-	if given == nil {
-		return otherwise
-	}
-	return *given
-}

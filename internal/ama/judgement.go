@@ -8,6 +8,7 @@ import (
 	"regcap/internal/ama/joint"
 	"regcap/internal/dist"
 	"regcap/internal/figure"
+	"regcap/internal/setting"
 )
 
 // widestScenario is the largest sigma of a scenario's lognormal.
@@ -16,7 +17,7 @@ const widestScenario = 6
 // severity is the lognormal through the expert's two losses, rounded as it is
 // printed.
 func (s Scenario) severity() dist.Lognormal {
-	level := valueOr(s.SevereLevel, defaultSevereLevel)
+	level := setting.Or(s.SevereLevel, defaultSevereLevel)
 	if !(level > 0.5 && level < 1) {
 		return dist.Lognormal{}
 	}
@@ -29,7 +30,7 @@ func (s Scenario) severity() dist.Lognormal {
 // scenarioParts are the scenarios of a unit over a horizon of so many years.
 func (c Config) scenarioParts(unit string, years float64) []joint.Part {
 	var parts []joint.Part
-	for _, name := range sortedKeys(c.Scenarios) {
+	for _, name := range setting.Names(c.Scenarios) {
 		if s := c.Scenarios[name]; s.Unit == unit {
 			parts = append(parts, joint.Part{Name: name, Frequency: dist.Poisson{Lambda: years / s.EveryYears}, Severity: s.severity()})
 		}
@@ -45,9 +46,9 @@ func (c Config) showScenarios(r *figure.Results) []figure.Block {
 		figure.Say("ama.column.scenario"), figure.Say("ama.column.unit"), figure.Say("ama.scenario.every_years"), figure.Say("ama.scenario.typical"),
 		figure.Say("ama.scenario.severe"), figure.Say("ama.scenario.severe_level"), figure.Say("ama.scenario.yearly_mean")}}
 	var stories []figure.Block
-	for _, name := range sortedKeys(c.Scenarios) {
+	for _, name := range setting.Names(c.Scenarios) {
 		s, id, label := c.Scenarios[name], "ama.scenario."+name, figure.Text(name)
-		law, level := s.severity(), givenPercent(valueOr(s.SevereLevel, defaultSevereLevel))
+		law, level := s.severity(), givenPercent(setting.Or(s.SevereLevel, defaultSevereLevel))
 		mean := figure.Money(law.Mean() / s.EveryYears)
 		r.Add(figure.Figure{ID: id + ".rate", Label: figure.Say("ama.scenario.rate", label), Value: figure.Number(1 / s.EveryYears),
 			Formula: figure.Say("ama.scenario.rate.formula", givenNumber(s.EveryYears)), Rule: rule})
@@ -65,7 +66,7 @@ func (c Config) showScenarios(r *figure.Results) []figure.Block {
 	return append([]figure.Block{table.Block()}, stories...)
 }
 
-func (c Control) band() float64 { return valueOr(c.Band, defaultBand) }
+func (c Control) band() float64 { return setting.Or(c.Band, defaultBand) }
 
 func (c Control) weight(score string) float64 {
 	if len(c.Weights) == 0 {
@@ -76,10 +77,10 @@ func (c Control) weight(score string) float64 {
 
 // factor multiplies the mean of the unit's own frequency.
 func (c Control) factor() float64 {
-	factor := valueOr(c.Factor, 1)
+	factor := setting.Or(c.Factor, 1)
 	if c.Factor == nil {
 		var weighted, weights float64
-		for _, name := range sortedKeys(c.Scores) {
+		for _, name := range setting.Names(c.Scores) {
 			weighted += float64(c.weight(name) * c.Scores[name])
 			weights += c.weight(name)
 		}
@@ -93,7 +94,7 @@ func (c Config) showControls(r *figure.Results) []figure.Block {
 		figure.Say("ama.control.band"), figure.Say("ama.control.author"), figure.Say("ama.control.reason")}}
 	scores := &figure.Table{ID: "ama.controls.scores", Title: figure.Say("ama.control.scores"), Columns: []figure.Value{
 		figure.Say("ama.column.unit"), figure.Say("ama.control.indicator"), figure.Say("ama.control.score"), figure.Say("ama.control.weight")}}
-	for _, unit := range sortedKeys(c.Controls) {
+	for _, unit := range setting.Names(c.Controls) {
 		control, label := c.Controls[unit], figure.Text(unit)
 		factor, band := givenNumber(control.factor()), givenPercent(control.band())
 		formula := figure.Say("ama.control.formula.scores", band)
@@ -106,7 +107,7 @@ func (c Config) showControls(r *figure.Results) []figure.Block {
 		r.Add(figure.Figure{ID: "ama.unit." + unit + ".control_factor", Label: figure.Say("ama.control.factor", label), Value: factor,
 			Formula: formula, Rule: rule})
 		factors.Add(label, factor, band, figure.Text(control.Author), figure.Text(control.Reason))
-		for _, name := range sortedKeys(control.Scores) {
+		for _, name := range setting.Names(control.Scores) {
 			scores.Add(label, figure.Text(name), givenNumber(control.Scores[name]), givenNumber(control.weight(name)))
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"regcap/internal/dataset"
 	"regcap/internal/figure"
 	"regcap/internal/fit"
+	"regcap/internal/setting"
 )
 
 // chartTolerance is finer than a line on a page.
@@ -145,7 +146,7 @@ func (m *model) addUnitLaws(r *figure.Results, u *unit, data []string) []string 
 // addUnitSteps gives what each element that the unit uses adds to its VaR.
 func (m *model) addUnitSteps(r *figure.Results, u *unit) (ids []string) {
 	var scenarios []string
-	for _, name := range sortedKeys(m.Scenarios) {
+	for _, name := range setting.Names(m.Scenarios) {
 		if m.Scenarios[name].Unit == u.name {
 			scenarios = append(scenarios, "ama.scenario."+name+".rate", "ama.scenario."+name+".severity")
 		}

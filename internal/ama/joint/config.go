@@ -2,7 +2,6 @@ package joint
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -10,6 +9,7 @@ import (
 	"regcap/internal/copula"
 	"regcap/internal/dist"
 	"regcap/internal/fault"
+	"regcap/internal/setting"
 )
 
 // The ways to aggregate units.
@@ -67,41 +67,30 @@ type Study struct {
 	Paths        *int     `toml:"paths"`
 }
 
-func (s Study) wanted() bool { return valueOr(s.Wanted, true) }
-
-func names[T any](table map[string]T) []string { return slices.Sorted(maps.Keys(table)) }
+func (s Study) wanted() bool { return setting.Or(s.Wanted, true) }
 
 // checker gathers the faults of the keys under one table.
 type checker struct {
-	faults *fault.List
+	faults *setting.Checker
 	table  string
 }
+
+func newChecker() checker { return checker{&setting.Checker{}, "ama"} }
 
 func (c checker) under(key string) checker { return checker{c.faults, c.table + "." + key} }
 
 func (c checker) refuse(key, cause, remedy string) {
-	c.faults.Add(fault.AtKey(c.table+"."+key, cause, remedy))
+	c.faults.Refuse(c.table+"."+key, cause, remedy)
 }
 
-// absorb takes the faults in err, which holds nothing else.
-func (c checker) absorb(key string, err error) {
-	_ = c.faults.Absorb(fault.Under(c.table+"."+key, err))
-}
+func (c checker) absorb(key string, err error) { c.faults.Under(c.table+"."+key, err) }
 
 func (c checker) oneOf(key, value string, known ...string) {
-	if value != "" && !slices.Contains(known, value) {
-		c.refuse(key, fmt.Sprintf("%.40q is not a choice here", value), fault.Suggest(value, known))
-	}
+	c.faults.OneOf(c.table+"."+key, value, known...)
 }
 
 func (c checker) between(key string, x *float64, least, most float64) {
-	switch {
-	case x == nil || least <= *x && *x <= most:
-	case math.IsInf(most, 1):
-		c.refuse(key, fmt.Sprintf("%g is out of range", *x), fmt.Sprintf("give %g or more", least))
-	default:
-		c.refuse(key, fmt.Sprintf("%g is out of range", *x), fmt.Sprintf("give a number between %g and %g", least, most))
-	}
+	c.faults.Between(c.table+"."+key, x, least, most, "")
 }
 
 func (c checker) positive(key string, x *float64) {
@@ -111,27 +100,25 @@ func (c checker) positive(key string, x *float64) {
 }
 
 func (c checker) paths(n *int) {
-	if n != nil && (*n < fewestPaths || *n > mostPaths) {
-		c.refuse("paths", fmt.Sprintf("%d paths are out of range", *n), fmt.Sprintf("ask for between %d and %d", fewestPaths, mostPaths))
-	}
+	c.faults.WholeBetween(c.table+".paths", n, fewestPaths, mostPaths, "")
 }
 
 // Check finds the faults that need no knowledge of the units.
 func (c Config) Check() error {
-	check := checker{&fault.List{}, "ama"}
+	check := newChecker()
 	check.oneOf("aggregation", c.Aggregation, bySum, byCopula, byShocks, byPairwise)
 	check.oneOf("expected_loss", c.ExpectedLoss, "include", "deduct")
 	check.paths(c.Paths)
 	c.checkDependence(check)
-	for _, name := range names(c.Shocks) {
+	for _, name := range setting.Names(c.Shocks) {
 		c.Shocks[name].check(check.under("shocks." + name))
 	}
-	for _, name := range names(c.Policies) {
+	for _, name := range setting.Names(c.Policies) {
 		c.Policies[name].check(check.under("policies." + name))
 	}
 	c.checkInsurers(check)
 	if c.Study != nil {
-		c.Study.check(check.under("deductible_study"), names(c.Policies))
+		c.Study.check(check.under("deductible_study"), setting.Names(c.Policies))
 	}
 	return check.faults.Err()
 }
@@ -174,7 +161,7 @@ func (s Shock) check(check checker) {
 	if len(s.Hits) == 0 {
 		check.refuse("hits", "the shock strikes no unit", "give each unit's chance of a hit, as hits = { it = 1, fraud = 0.2 }")
 	}
-	for _, unit := range names(s.Hits) {
+	for _, unit := range setting.Names(s.Hits) {
 		check.between("hits."+unit, new(s.Hits[unit]), 0, 1)
 	}
 	if !s.Severity.IsZero() {
@@ -209,7 +196,7 @@ func (s Study) check(check checker, policies []string) {
 // unit in a horizon of so many years. Like scenarios, they are part of the
 // unit's law under every aggregation. Compute adds those that a unit lacks.
 func (c Config) ShockParts(unit string, years float64) (parts []Part) {
-	for _, name := range names(c.Shocks) {
+	for _, name := range setting.Names(c.Shocks) {
 		shock := c.Shocks[name]
 		if shock.Severity.IsZero() || shock.Hits[unit] == 0 {
 			continue

@@ -7,6 +7,7 @@ import (
 
 	"regcap/internal/compound"
 	"regcap/internal/figure"
+	"regcap/internal/setting"
 )
 
 // DefaultCostOfCapital is the yearly rate in a break-even premium.
@@ -46,8 +47,8 @@ func (d *dependence) studyDeductible(ctx context.Context, out *Outcome) error {
 	if !d.compares() || d.Study == nil && d.Detail < Thorough || d.Study != nil && !d.Study.wanted() {
 		return nil
 	}
-	asked := valueOr(d.Study, Study{})
-	s := deductibleStudy{dependence: d, effort: d.aside(workStudyAdded), costOfCapital: valueOr(asked.CostOfCapital, DefaultCostOfCapital), capital: out.BeforeInsurance}
+	asked := setting.Or(d.Study, Study{})
+	s := deductibleStudy{dependence: d, effort: d.aside(workStudyAdded), costOfCapital: setting.Or(asked.CostOfCapital, DefaultCostOfCapital), capital: out.BeforeInsurance}
 	s.index = max(slices.IndexFunc(d.contracts, func(c contract) bool { return c.name == asked.Policy }), 0)
 	s.policy = d.contracts[s.index]
 	switch {

@@ -5,6 +5,7 @@ import (
 
 	"regcap/internal/copula"
 	"regcap/internal/figure"
+	"regcap/internal/setting"
 )
 
 // neutralPrudence makes the pairwise weight p/p+ itself. The charts use it
@@ -21,7 +22,7 @@ func (d *dependence) charts(ctx context.Context) ([]figure.Block, error) {
 	if err != nil {
 		return nil, err
 	}
-	method := pairing{profiles: profiles, copula: d.copula, level: d.Level, prudence: valueOr(d.Prudence, neutralPrudence)}
+	method := pairing{profiles: profiles, copula: d.copula, level: d.Level, prudence: setting.Or(d.Prudence, neutralPrudence)}
 	byCorrelation, err := d.againstCorrelation(ctx, method)
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 
 	"regcap/internal/copula"
 	"regcap/internal/figure"
+	"regcap/internal/setting"
 )
 
 // The rules that figures cite: the approach's as a whole, and that on dependence.
@@ -276,12 +277,12 @@ func (d *dependence) shockBlocks() []figure.Block {
 			figure.Say("dependence.shock"), figure.Say("dependence.rate"), figure.Say("dependence.unit"), figure.Say("dependence.hit"), figure.Say("dependence.loss"),
 		},
 	}
-	for _, name := range names(d.Shocks) {
+	for _, name := range setting.Names(d.Shocks) {
 		shock, loss := d.Shocks[name], figure.Say("dependence.own_loss")
 		if !shock.Severity.IsZero() {
 			loss = figure.Text(shock.Severity.String())
 		}
-		for _, unit := range names(shock.Hits) {
+		for _, unit := range setting.Names(shock.Hits) {
 			table.Add(figure.Text(name), figure.Number(shock.Rate), figure.Text(unit), figure.Percent(shock.Hits[unit]), loss)
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"regcap/internal/calendar"
 	"regcap/internal/compound"
 	"regcap/internal/dist"
-	"regcap/internal/fault"
 	"regcap/internal/figure"
 )
 
@@ -100,7 +99,7 @@ type Outcome struct {
 // many years cannot take. It needs no severity, and passes over a unit with no
 // frequency.
 func CheckUnits(cfg Config, units []Unit, years float64) error {
-	check, m := checker{&fault.List{}, "ama"}, newModel(cfg, units, Settings{Years: years})
+	check, m := newChecker(), newModel(cfg, units, Settings{Years: years})
 	m.checkNames(check)
 	for i, unit := range units {
 		if unit.Frequency != nil {

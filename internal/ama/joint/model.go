@@ -13,6 +13,7 @@ import (
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/random"
+	"regcap/internal/setting"
 )
 
 type estimate = compound.Estimate
@@ -91,14 +92,14 @@ func newModel(cfg Config, units []Unit, settings Settings) *model {
 		m.names, m.parts = append(m.names, unit.Name), append(m.parts, parts)
 		m.monthly, m.gross = append(m.monthly, unit.Monthly), append(m.gross, gross)
 	}
-	for _, name := range names(cfg.Policies) {
+	for _, name := range setting.Names(cfg.Policies) {
 		m.contracts = append(m.contracts, cfg.Policies[name].contract(name, settings))
 	}
 	return m
 }
 
 func (m *model) check() error {
-	check := checker{&fault.List{}, "ama"}
+	check := newChecker()
 	if len(m.names) == 0 {
 		check.refuse("units", "there is no unit to aggregate", "declare one, or supply loss data")
 	}
@@ -135,8 +136,8 @@ func (m *model) checkNames(check checker) {
 		exist("policies."+c.name+".units", "unit", c.units, m.names)
 		exist("policies."+c.name+".scenarios", "scenario", c.scenarios, scenarios)
 	}
-	for _, name := range names(m.Shocks) {
-		exist("shocks."+name+".hits", "unit", names(m.Shocks[name].Hits), m.names)
+	for _, name := range setting.Names(m.Shocks) {
+		exist("shocks."+name+".hits", "unit", setting.Names(m.Shocks[name].Hits), m.names)
 	}
 	exist("pairs", "unit", slices.Concat(m.Pairs...), m.names)
 	_, err := m.copulaSpec()

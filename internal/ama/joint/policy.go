@@ -10,6 +10,7 @@ import (
 	"regcap/internal/calendar"
 	"regcap/internal/cover"
 	"regcap/internal/figure"
+	"regcap/internal/setting"
 )
 
 const (
@@ -48,13 +49,6 @@ type Policy struct {
 	Exclusions    []string      `toml:"exclusions"`
 }
 
-func valueOr[T any](given *T, otherwise T) T {
-	if given != nil {
-		return *given
-	}
-	return otherwise
-}
-
 func (p Policy) check(check checker) {
 	const longestDelay = 100 * daysInYear
 	check.oneOf("form", p.Form, formLayer, formEroding)
@@ -69,7 +63,7 @@ func (p Policy) check(check checker) {
 	check.between("payment_share", p.PaymentShare, 0, 1)
 	check.between("payment_delay_days", p.PaymentDelayDays, 0, longestDelay)
 	check.between("discount_rate", p.DiscountRate, 0, 1)
-	check.between("notice_days", new(float64(valueOr(p.NoticeDays, 0))), 0, math.Inf(1))
+	check.between("notice_days", new(float64(setting.Or(p.NoticeDays, 0))), 0, math.Inf(1))
 	for _, exclusion := range p.Exclusions {
 		check.oneOf("exclusions", exclusion, "supervisory_action", "liquidation", "other")
 	}
@@ -104,7 +98,7 @@ func (p Policy) checkTogether(check checker) {
 // checkInsurers refuses an insurer whose policies disagree on its default.
 func (c Config) checkInsurers(check checker) {
 	first := map[string]string{}
-	for _, name := range names(c.Policies) {
+	for _, name := range setting.Names(c.Policies) {
 		p := c.Policies[name]
 		other, seen := first[p.Insurer]
 		switch {
@@ -119,14 +113,14 @@ func (c Config) checkInsurers(check checker) {
 
 // terms are the economic terms over a horizon of so many years.
 func (p Policy) terms(years float64) cover.Terms {
-	t := cover.Layer(p.Deductible, valueOr(p.Limit, math.Inf(1)))
-	t.AggregateDeductible, t.AggregateLimit = p.AggregateDeductible, valueOr(p.AggregateLimit, math.Inf(1))
+	t := cover.Layer(p.Deductible, setting.Or(p.Limit, math.Inf(1)))
+	t.AggregateDeductible, t.AggregateLimit = p.AggregateDeductible, setting.Or(p.AggregateLimit, math.Inf(1))
 	if p.Form == formEroding {
 		t = cover.Eroding(p.Deductible, t.AggregateLimit)
 	}
-	t.DefaultProbability = valueOr(p.DefaultProbability, cover.ImpliedDefault(valueOr(p.CreditSpread, 0), valueOr(p.RecoveryRate, 0), years))
-	t.PaymentProbability, t.Share = valueOr(p.PaymentProbability, 1), valueOr(p.PaymentShare, 1)
-	t.Worth = cover.Discount(valueOr(p.PaymentDelayDays, 0)/daysInYear, valueOr(p.DiscountRate, 0))
+	t.DefaultProbability = setting.Or(p.DefaultProbability, cover.ImpliedDefault(setting.Or(p.CreditSpread, 0), setting.Or(p.RecoveryRate, 0), years))
+	t.PaymentProbability, t.Share = setting.Or(p.PaymentProbability, 1), setting.Or(p.PaymentShare, 1)
+	t.Worth = cover.Discount(setting.Or(p.PaymentDelayDays, 0)/daysInYear, setting.Or(p.DiscountRate, 0))
 	return t
 }
 
@@ -160,14 +154,14 @@ func (p Policy) tests(s Settings) []test {
 		return otherwise
 	}
 	grade, rated := ratingGrade(p.InsurerRating)
-	notice, undated := valueOr(p.NoticeDays, 0), p.Start == 0 || p.End == 0
+	notice, undated := setting.Or(p.NoticeDays, 0), p.Start == 0 || p.End == 0
 	// The end is the last day of cover, so 1 January to 31 December is a year.
 	anniversary := calendar.DateOf(p.Start.Time().AddDate(1, 0, 0))
 	barred := slices.ContainsFunc(p.Exclusions, func(e string) bool { return e != "other" })
 	return []test{
 		{figure.Say("insurance.test.rating"), rated && grade < singleA,
 			missing(p.InsurerRating == "", "insurer_rating", figure.Say("insurance.fail.rating", figure.Text(p.InsurerRating)))},
-		{figure.Say("insurance.test.third_party"), valueOr(p.ThirdParty, false),
+		{figure.Say("insurance.test.third_party"), setting.Or(p.ThirdParty, false),
 			missing(p.ThirdParty == nil, "third_party", figure.Say("insurance.fail.third_party"))},
 		{figure.Say("insurance.test.term"), !undated && p.End+1 >= anniversary,
 			missing(p.Start == 0, "start", missing(p.End == 0, "end", figure.Say("insurance.fail.term", figure.Date(p.Start), figure.Date(p.End))))},

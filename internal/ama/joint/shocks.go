@@ -8,6 +8,7 @@ import (
 	"regcap/internal/compound"
 	"regcap/internal/dist"
 	"regcap/internal/random"
+	"regcap/internal/setting"
 )
 
 // hit is one kind of shock as a part of a unit feels it.
@@ -21,7 +22,7 @@ type hit struct {
 
 // hits lists the shocks that cause a part's losses.
 func (m *model) hits(unit int, part Part) (hits []hit, rate float64) {
-	for i, name := range names(m.Shocks) {
+	for i, name := range setting.Names(m.Shocks) {
 		shock := m.Shocks[name]
 		chance := shock.Hits[m.names[unit]]
 		if chance > 0 && (shock.Severity.IsZero() && part.Name == "" || !shock.Severity.IsZero() && part.Name == name) {
@@ -57,7 +58,7 @@ func eventRate(frequency dist.Frequency) (rate float64, ok bool) {
 const rateSlack = 1e-9
 
 func (m *model) checkShocks(check checker, unit int) {
-	shocks, parts := names(m.Shocks), m.parts[unit]
+	shocks, parts := setting.Names(m.Shocks), m.parts[unit]
 	hits, hitRate := m.hits(unit, Part{})
 	if hits == nil {
 		return

@@ -11,6 +11,7 @@ import (
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/random"
+	"regcap/internal/setting"
 )
 
 // joining is a way to put the units' years together.
@@ -234,7 +235,7 @@ func (s *simulation) drawShocks(counts [][]int32, first, years int) [][]int32 {
 	if counts == nil {
 		counts = make([][]int32, len(s.Shocks))
 	}
-	for i, name := range names(s.Shocks) {
+	for i, name := range setting.Names(s.Shocks) {
 		stream, rate := s.key.Sub("shock "+name).Path(first), s.Shocks[name].Rate*s.Years
 		counts[i] = counts[i][:0]
 		for range years {
@@ -325,5 +326,5 @@ func (m *model) filing(task string) effort {
 
 // aside is the effort of a simulation that is only shown.
 func (m *model) aside(work float64) effort {
-	return effort{paths: valueOr(m.Paths, compound.DefaultPaths), work: work}
+	return effort{paths: setting.Or(m.Paths, compound.DefaultPaths), work: work}
 }
