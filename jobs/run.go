@@ -26,16 +26,16 @@ const longestReason = 16 << 10
 type Options struct {
 	// New seals another version even if nothing has changed.
 	New bool
-	// Once seals only if the period has no run at all, as a schedule wants.
-	Once bool
-	// Late marks a scheduled run that was caught up after its firing.
-	Late bool
 	// By is the actor in the log: a user, audit.Scheduler, or "shell:ACCOUNT".
 	By string
-	// Recorded is called inside the transaction that appends the seal or the
-	// failure, so that a job enqueued there exists exactly when the record does.
-	Recorded func(context.Context, *sql.Tx, audit.Entry) error
 
+	// once seals only if the period has no run at all, as a schedule wants.
+	once bool
+	// late marks a scheduled run that was caught up after its firing.
+	late bool
+	// recorded is called inside the transaction that appends the seal or the
+	// failure, so that a job enqueued there exists exactly when the record does.
+	recorded func(context.Context, *sql.Tx, audit.Entry) error
 	// nextFiring is when the schedule may try bad data again.
 	nextFiring time.Time
 }
@@ -74,7 +74,7 @@ func (r *Runner) attempt(ctx context.Context, id audit.RunID, options Options) (
 			err = fmt.Errorf("a defect in regcap stopped the run: %v\n%s", panicked, debug.Stack())
 		}
 	}()
-	if options.Once {
+	if options.once {
 		if past, err := r.historyOf(ctx, id); err != nil || past.latest != nil {
 			return past.outcome(), err
 		}
@@ -97,7 +97,7 @@ func (r *Runner) attempt(ctx context.Context, id audit.RunID, options Options) (
 		}
 		if latest := past.latest; latest != nil {
 			unchanged := latest.Inputs == inputs && latest.Calculation == engine.Calculation
-			if options.Once || unchanged && !options.New {
+			if options.once || unchanged && !options.New {
 				return past.outcome(), nil
 			}
 		}
@@ -128,8 +128,8 @@ func (r *Runner) recordFailure(ctx context.Context, id audit.RunID, modelFile sn
 
 func (o Options) record(ctx context.Context, tx *models.Tx, record audit.Record) error {
 	entry, err := tx.Append(ctx, record)
-	if err != nil || o.Recorded == nil {
+	if err != nil || o.recorded == nil {
 		return err
 	}
-	return o.Recorded(ctx, tx.SQL(), entry)
+	return o.recorded(ctx, tx.SQL(), entry)
 }

@@ -52,7 +52,7 @@ func TestVersionsAreTheSameOnEitherStore(t *testing.T) {
 		place := empty(t)
 		runner := place.Workspace(t)
 		runner.Now = func() time.Time { return storetest.Day }
-		first := sealRun(t, runner, december, jobs.Options{Once: true, Late: true}, "bank/2025-12/1", false)
+		first := sealRun(t, runner, december, jobs.Scheduled(true), "bank/2025-12/1", false)
 		if capital := first.Results.Value("bia.capital").Raw; capital != "30000.00" || !first.Snapshot.Context.Late {
 			t.Errorf("capital %s, context %+v", capital, first.Snapshot.Context)
 		}
@@ -60,7 +60,7 @@ func TestVersionsAreTheSameOnEitherStore(t *testing.T) {
 		place.Write(t, "ledger.csv", storetest.Ledger+"2026-01-02,gross_income,1,next month\n")
 		sealRun(t, runner, december, jobs.Options{}, "bank/2025-12/1", true)
 		place.Write(t, "ledger.csv", storetest.Ledger+latePosting)
-		sealRun(t, runner, december, jobs.Options{Once: true}, "bank/2025-12/1", true)
+		sealRun(t, runner, december, jobs.Scheduled(false), "bank/2025-12/1", true)
 		second := sealRun(t, runner, december, jobs.Options{}, "bank/2025-12/2", false)
 		if second.Manifest.Replaces != first.Manifest.Run || second.Results.Value("bia.capital").Raw != "30300.00" {
 			t.Errorf("the restatement is %+v", second.Manifest)
@@ -96,7 +96,7 @@ func TestRacingSealersMakeOneRun(t *testing.T) {
 			for range racers {
 				runner := place.Runner(t)
 				group.Go(func() error {
-					_, err := runner.Run(t.Context(), "bank", december, jobs.Options{New: c.forced, Recorded: count})
+					_, err := runner.Run(t.Context(), "bank", december, jobs.Options{New: c.forced}.Recording(count))
 					return err
 				})
 			}

@@ -110,7 +110,7 @@ func (d *draft) seal(ctx context.Context, past history) (run models.Run, err err
 
 func (d *draft) fillContext(ctx context.Context, past history) (err error) {
 	c := &d.frozen.Context
-	c.Run, c.Replaces, c.Late = past.next.String(), past.replaces().String(), d.options.Late
+	c.Run, c.Replaces, c.Late = past.next.String(), past.replaces().String(), d.options.late
 	c.SealedAt = d.runner.Now().UTC().Truncate(time.Second)
 	c.Earlier = past.trend(d.computed.results.Currency)
 	if c.Engine, err = Engine(); err != nil || past.approved == nil {

@@ -100,9 +100,9 @@ func (s *service) readModel(t *task) error {
 
 func (s *service) runTask(ctx context.Context, t *task) (Outcome, error) {
 	options := Options{
-		Once: true, By: audit.Scheduler, Late: t.Seen.Add(t.Delay).Sub(t.schedule.Firing(t.Period)) > lateAfter,
+		By: audit.Scheduler, once: true, late: t.Seen.Add(t.Delay).Sub(t.schedule.Firing(t.Period)) > lateAfter,
 		nextFiring: t.schedule.Next(t.Seen).UTC(),
-		Recorded:   func(ctx context.Context, tx *sql.Tx, entry audit.Entry) error { return s.announce(ctx, tx, t, entry) },
+		recorded:   func(ctx context.Context, tx *sql.Tx, entry audit.Entry) error { return s.announce(ctx, tx, t, entry) },
 	}
 	bounded, done := context.WithTimeout(ctx, s.Timeout)
 	defer done()

@@ -125,16 +125,6 @@ func (r reader) Find(ctx context.Context, id audit.RunID) (Run, error) {
 	return Run{}, fault.New(fmt.Sprintf("there is no run %s", id), remedy)
 }
 
-// LastApproved returns the entity's newest approved or filed run of that period
-// or an earlier one, or nil.
-func (r reader) LastApproved(ctx context.Context, entity string, through calendar.Month) (*Run, error) {
-	runs, err := r.Runs(ctx, RunFilter{Entity: entity, Through: through, States: []audit.State{audit.Approved, audit.Filed}, Limit: 1})
-	if err != nil || len(runs) == 0 {
-		return nil, err
-	}
-	return &runs[0], nil
-}
-
 // Status derives a run's state from the log, and not from the index. The name
 // must have its number.
 func (r reader) Status(ctx context.Context, id audit.RunID) (*audit.Status, error) {
