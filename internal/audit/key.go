@@ -139,14 +139,14 @@ func (keys Keys) At(size int64) PublicKey {
 	return keys[0].Key.Public
 }
 
-// Unvouched lists the keys that replaced a lost one.
-func (keys Keys) Unvouched() Keys {
+// unvouched lists the keys that replaced a lost one.
+func (keys Keys) unvouched() Keys {
 	return slices.DeleteFunc(slices.Clone(keys[1:]), func(e Entry) bool { return e.Key.Handover != "" })
 }
 
-// DescendFrom confirms that the key in force is the expected one, or follows
+// descendFrom confirms that the key in force is the expected one, or follows
 // from it by signed handovers.
-func (keys Keys) DescendFrom(expected PublicKey) error {
+func (keys Keys) descendFrom(expected PublicKey) error {
 	for _, e := range slices.Backward(keys) {
 		if e.Key.Public == expected {
 			return nil

@@ -46,11 +46,11 @@ func (r *Report) CheckKeys(keys Keys, expected PublicKey) bool {
 		return false
 	}
 	r.Key = keys.Current()
-	for _, e := range keys.Unvouched() {
+	for _, e := range keys.unvouched() {
 		r.Caution("%s replaced a lost key, so no earlier key vouches for %s", e.Describe(), e.Key.Public.Fingerprint())
 	}
 	if expected != "" {
-		if err := keys.DescendFrom(expected); err != nil {
+		if err := keys.descendFrom(expected); err != nil {
 			r.Found("%v", err)
 		}
 	}

@@ -10,8 +10,8 @@ import (
 	"regcap/internal/fault"
 )
 
-// Excluded is the item of accounts that count in no indicator.
-const Excluded = "excluded"
+// excludedItem is the item of accounts that count in no indicator.
+const excludedItem = "excluded"
 
 // Weights say how items enter a total: with 1 or -1, or not at all.
 type Weights map[string]int

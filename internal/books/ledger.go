@@ -114,7 +114,7 @@ func (l *Ledger) account(accounts chart, code string) *account {
 	if known == nil {
 		known = &account{mapping: accounts.lookUp(code)}
 		if slices.Contains(dataset.BalanceItems, known.item) {
-			known.item = Excluded // a balance-sheet posting
+			known.item = excludedItem // a balance-sheet posting
 		}
 		l.accounts[strings.Clone(code)] = known // a copy, so that the chunk can be freed
 	}
@@ -122,7 +122,7 @@ func (l *Ledger) account(accounts chart, code string) *account {
 }
 
 func (m *ledgerMonth) add(item, line string, value decimal.Decimal, sign int) {
-	if item == Excluded {
+	if item == excludedItem {
 		return
 	}
 	m.counted = true

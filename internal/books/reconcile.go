@@ -45,8 +45,8 @@ func (l *Ledger) Reconcile(results *figure.Results, places int32) {
 		}
 		return results.Add(f), t
 	}
-	mappedID, _ := part("mapped", figure.Say("books.mapped"), func(item string) bool { return item != "" && item != Excluded })
-	excludedID, _ := part("excluded", figure.Say("books.excluded"), func(item string) bool { return item == Excluded })
+	mappedID, _ := part("mapped", figure.Say("books.mapped"), func(item string) bool { return item != "" && item != excludedItem })
+	excludedID, _ := part("excluded", figure.Say("books.excluded"), func(item string) bool { return item == excludedItem })
 	unmappedID, unmapped := part("unmapped", figure.Say("books.unmapped"), func(item string) bool { return item == "" })
 	all := l.tally(func(string) bool { return true })
 	totalID := results.Add(figure.Figure{

@@ -5,8 +5,8 @@ type LogLogistic struct {
 	Burr
 }
 
-// NewLogLogistic is the log-logistic law whose median is scale.
-func NewLogLogistic(shape, scale float64) LogLogistic {
+// newLogLogistic is the log-logistic law whose median is scale.
+func newLogLogistic(shape, scale float64) LogLogistic {
 	return LogLogistic{Burr{Alpha: 1, Gamma: shape, Scale: scale}}
 }
 

@@ -7,8 +7,8 @@ type Rayleigh struct {
 	Weibull
 }
 
-// NewRayleigh is the Rayleigh law whose mode is scale.
-func NewRayleigh(scale float64) Rayleigh {
+// newRayleigh is the Rayleigh law whose mode is scale.
+func newRayleigh(scale float64) Rayleigh {
 	return Rayleigh{Weibull{Shape: 2, Scale: scale * math.Sqrt2}}
 }
 

@@ -31,9 +31,9 @@ func (s *SeverityStudy) Charts() []figure.Block {
 	if s.data.lowest == s.data.highest {
 		return nil
 	}
-	blocks := []figure.Block{s.DensityChart(), s.QuantileChart(), s.TailChart(), s.MeanExcessChart()}
+	blocks := []figure.Block{s.densityChart(), s.quantileChart(), s.TailChart(), s.meanExcessChart()}
 	if s.Best.Tail != nil {
-		blocks = append(blocks, s.StabilityCharts()...)
+		blocks = append(blocks, s.stabilityCharts()...)
 	}
 	return blocks
 }
@@ -83,8 +83,8 @@ func shownRanks(n int) []int {
 	return ranks
 }
 
-// DensityChart is a histogram of the losses' logarithms under the fitted laws.
-func (s *SeverityStudy) DensityChart() figure.Block {
+// densityChart is a histogram of the losses' logarithms under the fitted laws.
+func (s *SeverityStudy) densityChart() figure.Block {
 	x := s.data.sorted()
 	edges := logSpaced(x[0], x[len(x)-1], min(max(int(math.Sqrt(s.data.n())), 5), 40))
 	bars := figure.Series{Name: figure.Say("fit.chart.observed"), Style: figure.StyleHistogram}
@@ -110,8 +110,8 @@ func (s *SeverityStudy) DensityChart() figure.Block {
 	return chart.Block()
 }
 
-// QuantileChart plots the losses against the best law's quantiles.
-func (s *SeverityStudy) QuantileChart() figure.Block {
+// quantileChart plots the losses against the best law's quantiles.
+func (s *SeverityStudy) quantileChart() figure.Block {
 	x := s.Best.data.sorted()
 	cloud := figure.Series{Name: figure.Text(s.Best.Name), Style: figure.StylePoints}
 	for _, i := range shownRanks(len(x)) {
@@ -151,9 +151,9 @@ func (s *SeverityStudy) marks() []figure.Mark {
 	return []figure.Mark{{Label: figure.Say("fit.chart.threshold"), X: s.Best.Tail.From}}
 }
 
-// MeanExcessChart plots the mean excess over each threshold, which is a
+// meanExcessChart plots the mean excess over each threshold, which is a
 // straight line where the tail is a GPD.
-func (s *SeverityStudy) MeanExcessChart() figure.Block {
+func (s *SeverityStudy) meanExcessChart() figure.Block {
 	x := s.data.sorted()
 	sample := dist.NewEmpirical(x)
 	cloud := figure.Series{Name: figure.Say("fit.chart.observed"), Style: figure.StylePoints}
@@ -182,9 +182,9 @@ func (s *SeverityStudy) MeanExcessChart() figure.Block {
 	return chart.Block()
 }
 
-// StabilityCharts plots a GPD's shape against its threshold, with a 95% band.
+// stabilityCharts plots a GPD's shape against its threshold, with a 95% band.
 // There is no chart if the losses are too few.
-func (s *SeverityStudy) StabilityCharts() []figure.Block {
+func (s *SeverityStudy) stabilityCharts() []figure.Block {
 	const fewest, most, thresholds = 15, 5000, 24
 	x := s.data.sorted()
 	if len(x) < 4*fewest {

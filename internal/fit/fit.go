@@ -1,9 +1,9 @@
 // Package fit estimates the laws of package dist from data, tests and ranks
 // them, and reports on them.
 //
-// Severity and Frequency make a full study. EstimateSeverity,
-// EstimateFrequency and each fit's Refit give the law alone, cheaply enough for
-// a bootstrap. Parameters are rounded, and every law is the one that is printed.
+// Severity and Frequency make a full study. EstimateSeverity and each fit's
+// Refit give the law alone, cheaply enough for a bootstrap. Parameters are
+// rounded, and every law is the one that is printed.
 package fit
 
 import (
@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// Replicates is the size of the bootstrap behind a p-value.
-	Replicates = 199
+	// replicates is the size of the bootstrap behind a p-value.
+	replicates = 199
 	// TestedUpTo is the most losses that get p-values unasked.
 	TestedUpTo = 5000
 

@@ -119,24 +119,6 @@ func Frequency(ctx context.Context, counts Counts, options Options, specs ...dis
 		Findings: slices.Concat(warnIfSmall(t.n), gather(fits), notes), rank: options.Rank, data: t}, nil
 }
 
-// EstimateFrequency gives the law alone: no distances, tests or standard errors.
-// It settles `auto` by BIC.
-func EstimateFrequency(spec dist.Spec, counts Counts) (*FrequencyFit, error) {
-	t, err := counts.usable()
-	if err != nil {
-		return nil, err
-	}
-	fits, notes, err := estimateAllCounts([]dist.Spec{spec}, t, false)
-	if err != nil {
-		return nil, err
-	}
-	if err := rank(fits, BIC); err != nil {
-		return nil, err
-	}
-	fits[0].Findings = slices.Concat(warnIfSmall(t.n), gather(fits), notes)
-	return fits[0], nil
-}
-
 // Refit fits the same family to a like sample. Where a negbin or a binomial has
 // no fit it gives their limit, the Poisson law. It is safe for concurrent use.
 func (f *FrequencyFit) Refit(counts Counts) (*FrequencyFit, error) {

@@ -63,10 +63,7 @@ func TestUnderdispersedCountsGetABinomial(t *testing.T) {
 }
 
 func TestRefitOfANegBinFallsBackOnItsLimit(t *testing.T) {
-	f, err := EstimateFrequency(dist.Spec{}, drawCounts(t, "negbin(size=5, mean=1e6)", 500, 1))
-	if err != nil {
-		t.Fatal(err)
-	}
+	f := mustStudyCounts(t, "auto", drawCounts(t, "negbin(size=5, mean=1e6)", 500, 1), Options{Tests: TestNone}).Best
 	near(t, "size", f.parameter(t, "size").Value, 5, 0.2)
 	if again, err := f.Refit(Tally([]int{4, 5, 6})); err != nil || again.Notation != "poisson(mean=5)" || !again.AtBoundary {
 		t.Errorf("got %v, %v", again, err)
@@ -87,8 +84,8 @@ func TestPValuesOfCountsAreUniform(t *testing.T) {
 
 func TestCountsThatCannotBeFitted(t *testing.T) {
 	for _, counts := range []Counts{nil, Tally([]int{0, 0}), Tally([]int{7}), {{X: 1.5, P: 9}}, {{X: 1, P: -9}}} {
-		if f, err := EstimateFrequency(dist.Spec{}, counts); err == nil {
-			t.Errorf("%v gave %s", counts, f.Notation)
+		if s, err := Frequency(t.Context(), counts, Options{Tests: TestNone}); err == nil {
+			t.Errorf("%v gave %s", counts, s.Best.Notation)
 		}
 	}
 }

@@ -169,8 +169,8 @@ type replicate func(*random.Stream) (distances, bool)
 // counting the sample as one. It is nil if most of them could not be fitted.
 func bootstrap(ctx context.Context, options Options, name string, observed distances, newWorker func() replicate) (*distances, error) {
 	key := random.NewKey(options.Seed, "fit."+options.Risk).Sub(name)
-	var results [Replicates]*distances
-	err := random.Run(ctx, random.Job{Task: "testing " + name, Paths: Replicates, Block: 1}, func() func(random.Block) {
+	var results [replicates]*distances
+	err := random.Run(ctx, random.Job{Task: "testing " + name, Paths: replicates, Block: 1}, func() func(random.Block) {
 		replicate := newWorker()
 		return func(b random.Block) {
 			stream := key.Path(b.First)
@@ -180,7 +180,7 @@ func bootstrap(ctx context.Context, options Options, name string, observed dista
 		}
 	})
 	fitted := slices.DeleteFunc(results[:], func(d *distances) bool { return d == nil })
-	if err != nil || len(fitted) < Replicates/2 {
+	if err != nil || len(fitted) < replicates/2 {
 		return nil, err
 	}
 	p := observed

@@ -49,7 +49,7 @@ func (e *Estimate) pValue(m Measure) figure.Value {
 	if !ok {
 		return figure.Value{}
 	}
-	return figure.Number(p).Within(max(1.96*math.Sqrt(p*(1-p)/Replicates), 1.0/(Replicates+1)))
+	return figure.Number(p).Within(max(1.96*math.Sqrt(p*(1-p)/replicates), 1.0/(replicates+1)))
 }
 
 // addFigures adds one fit's, and returns the ids of its parameters.
@@ -80,7 +80,7 @@ func (e *Estimate) addFigures(r *figure.Results, to Report, method figure.Value)
 		}
 		id := add(string(m), m.label(), value, figure.Say("fit.formula."+string(m)), ids...)
 		if p := e.pValue(m); !p.IsNull() {
-			add(string(m)+"_p", figure.Say("fit.label.p_value", m.label()), p, figure.Say("fit.formula.p_value", figure.Count(Replicates)), id)
+			add(string(m)+"_p", figure.Say("fit.label.p_value", m.label()), p, figure.Say("fit.formula.p_value", figure.Count(replicates)), id)
 		}
 	}
 	return ids
@@ -218,7 +218,7 @@ func (s study) ranking(id string) *figure.Table {
 }
 
 func (s study) tests(id string) *figure.Table {
-	table := &figure.Table{ID: id, Title: figure.Say("fit.table.tests", figure.Count(Replicates)), Columns: []figure.Value{figure.Say("fit.column.family")}}
+	table := &figure.Table{ID: id, Title: figure.Say("fit.table.tests", figure.Count(replicates)), Columns: []figure.Value{figure.Say("fit.column.family")}}
 	for _, m := range distanceMeasures {
 		table.Columns = append(table.Columns, figure.Say("fit.short."+string(m)))
 	}

@@ -26,7 +26,7 @@ func (s *SeverityStudy) Results(level float64, charts bool) *figure.Results {
 	}
 	if charts {
 		if blocks = append(blocks, s.Charts()...); s.Best.Tail == nil {
-			blocks = append(blocks, s.StabilityCharts()...)
+			blocks = append(blocks, s.stabilityCharts()...)
 		}
 	}
 	r.Show("fit.severity", figure.Say("fit.title.severity"), blocks...)

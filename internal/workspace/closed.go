@@ -17,7 +17,7 @@ func (w *Workspace) Closed(ctx context.Context, model *entity.Model, period cale
 		return true, nil
 	}
 	question := model.Schedule.Close
-	url, err := w.SourceURL("schedule.close.source", question.Source)
+	url, err := w.sourceURL("schedule.close.source", question.Source)
 	if err != nil {
 		return false, model.Locate(err)
 	}

@@ -97,7 +97,7 @@ func (w *Workspace) pullData(ctx context.Context, pulled *Pulled) error {
 	for _, need := range needs {
 		spec := model.Data[need.Name]
 		if spec.Source != "" {
-			url, err := w.SourceURL("data."+need.Name+".source", spec.Source)
+			url, err := w.sourceURL("data."+need.Name+".source", spec.Source)
 			if faults.Absorb(err) != nil {
 				return err
 			} else if err != nil {

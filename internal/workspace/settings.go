@@ -156,8 +156,8 @@ func BadSetting(key, cause, remedy string) fault.Fault {
 	return fault.Fault{Place: fault.Place{File: settingsFile}, Key: key, Cause: cause, Remedy: remedy}
 }
 
-// SourceURL is the address of the database that a model file's key names.
-func (w *Workspace) SourceURL(key, name string) (string, error) {
+// sourceURL is the address of the database that a model file's key names.
+func (w *Workspace) sourceURL(key, name string) (string, error) {
 	database := w.Settings.Sources[name]
 	if database.URL == "" {
 		return "", fault.Fault{Key: key, Value: name, Cause: settingsFile + " has no such source", Remedy: "add [sources." + name + "] with its url there"}

@@ -13,9 +13,9 @@ import (
 
 var joiningWords = strings.Fields("and of the to in e y de do da dos das del a ao em en na no nas nos la las el los")
 
-// Key is a name without what people spell freely: letter case, accents,
+// keyOf is a name without what people spell freely: letter case, accents,
 // spacing, punctuation and small joining words.
-func Key(name string) string {
+func keyOf(name string) string {
 	words := cell.Words(name)
 	if len(words) > 1 {
 		words = slices.DeleteFunc(words, func(word string) bool { return slices.Contains(joiningWords, word) })
@@ -32,7 +32,7 @@ func newVocabulary(lines string) vocabulary {
 	for line := range strings.Lines(strings.TrimSpace(lines)) {
 		name, spellings, _ := strings.Cut(strings.TrimSpace(line), ":")
 		for spelling := range strings.SplitSeq(name+";"+spellings, ";") {
-			if key := Key(spelling); key != "" {
+			if key := keyOf(spelling); key != "" {
 				known[key], known[cell.Fold(spelling)] = name, name
 			}
 		}
@@ -68,7 +68,7 @@ func category(text string, known vocabulary, prefix string, scheme Scheme, basel
 	if cell.IsDigits(text) {
 		return nth(map[Scheme][]string{Basel: basel, Brazil: brazil}[scheme], text)
 	}
-	key := Key(text)
+	key := keyOf(text)
 	if name, found := known[key]; found {
 		return name, true
 	}
@@ -93,7 +93,7 @@ func nth(list []string, digits string) (string, bool) {
 
 // Item reads the name of a ledger or balance item.
 func Item(text string) (string, bool) {
-	name, found := items[Key(text)]
+	name, found := items[keyOf(text)]
 	return name, found && !strings.Contains(text, "*")
 }
 
@@ -117,7 +117,7 @@ type Header struct{ folded, key string }
 // NewHeader prepares a heading.
 func NewHeader(text string) Header {
 	bare, _ := cell.CutCurrency(text)
-	return Header{cell.Fold(text), Key(bare)}
+	return Header{cell.Fold(text), keyOf(bare)}
 }
 
 // Names reports how surely the header names a column of the product.
@@ -164,7 +164,7 @@ func Total(label string) (alone, starts bool) {
 		return false, false
 	}
 	words := cell.Words(label)
-	alone = totals[Key(label)] != ""
+	alone = totals[keyOf(label)] != ""
 	return alone, alone || len(words) > 0 && totals[words[0]] != "" || len(words) > 1 && words[len(words)-1] == "total"
 }
 

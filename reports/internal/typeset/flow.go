@@ -10,9 +10,9 @@ import (
 
 // The margins of every page.
 const (
-	Side = 50
-	Top  = 66
-	Foot = 62
+	Side      = 50
+	topMargin = 66
+	Foot      = 62
 )
 
 // The fonts of running text.
@@ -98,7 +98,7 @@ func (f *Flow) Sheet() *canvas.Page {
 }
 
 func (f *Flow) turn(sideways bool) {
-	f.page, f.y = &canvas.Page{Width: f.width, Height: f.height}, Top
+	f.page, f.y = &canvas.Page{Width: f.width, Height: f.height}, topMargin
 	if sideways {
 		f.page.Width, f.page.Height = f.height, f.width
 	}
@@ -179,14 +179,14 @@ func (f *Flow) need(height float64, sideways bool) {
 		f.setHeading(e)
 	}
 	f.waiting = nil
-	if height > f.Room()+1 && f.y > Top {
+	if height > f.Room()+1 && f.y > topMargin {
 		f.turn(sideways) // too tall to share even a new page with its headings
 	}
 }
 
 func (f *Flow) setHeading(e Entry) {
 	style, indent, lines := f.headingLines(e)
-	if f.y > Top {
+	if f.y > topMargin {
 		f.y += style.above
 	}
 	if e.At = (canvas.Anchor{Page: f.page, Y: f.y - spacing}); e.Level <= Section {
