@@ -79,7 +79,7 @@ func (m *model) backtest(ctx context.Context, r *figure.Results) ([]figure.Block
 	table := &figure.Table{ID: "ama.backtest", Columns: []figure.Value{figure.Say("ama.column.unit")}}
 	for _, level := range backtestLevels {
 		table.Columns = append(table.Columns, figure.Say("ama.column.quantile", givenPercent(level)),
-			figure.Say("ama.column.exceptions", brief(float64(months)*(1-level))), figure.Say("ama.column.p_value"))
+			figure.Say("ama.column.exceptions", figure.Brief(float64(months)*(1-level))), figure.Say("ama.column.p_value"))
 	}
 	whole := record{totals: make([]float64, months)}
 	for i, u := range m.units {

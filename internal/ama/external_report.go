@@ -173,17 +173,17 @@ func (s *scaling) regressionTable(r *figure.Results) figure.Block {
 		Columns: []figure.Value{figure.Say("ama.column.category"), figure.Say("ama.column.level"), figure.Say("ama.column.losses"),
 			figure.Say("ama.column.effect"), figure.Say("ama.column.se"), figure.Text("t"), figure.Say("ama.column.p_value")},
 		Note: figure.Say("ama.external.regression.note", figure.Count(fitted.observations), figure.Count(s.ownLosses),
-			brief(fitted.rSquared), brief(fitted.residualSD))}
+			figure.Brief(fitted.rSquared), figure.Brief(fitted.residualSD))}
 	for _, c := range fitted.coefficients {
 		level := figure.Text(c.level)
 		if c.factor == "business_line" || c.factor == "event_type" {
 			level = figure.Category(c.level)
 		}
-		cells := []figure.Value{factorLabel(c.factor), level, figure.Count(c.count), brief(c.estimate), {}, {}, {}}
+		cells := []figure.Value{factorLabel(c.factor), level, figure.Count(c.count), figure.Brief(c.estimate), {}, {}, {}}
 		if c.aliased {
 			cells[3] = figure.Value{}
 		} else if c.se > 0 {
-			cells[4], cells[5], cells[6] = brief(c.se), brief(c.t), chance(c.pValue)
+			cells[4], cells[5], cells[6] = figure.Brief(c.se), figure.Brief(c.t), chance(c.pValue)
 		}
 		table.Add(cells...)
 	}
@@ -199,9 +199,6 @@ func factorLabel(name string) figure.Value {
 	}
 	return figure.Say("ama.factor." + name)
 }
-
-// brief is a statistic of which a reader needs only the first digits.
-func brief(x float64) figure.Value { return figure.Number(figure.Round(x, 4)) }
 
 // chance is a p-value to four places.
 func chance(p float64) figure.Value { return figure.Number(math.Round(p*1e4) / 1e4) }

@@ -16,7 +16,7 @@ func (r Result) Marks() []figure.Mark {
 			figure.Mark{Label: figure.Say("compound.mark.var", figure.Percent(m.Level)), X: m.VaR.Value},
 			figure.Mark{Label: figure.Say("compound.mark.tce", figure.Percent(m.Level)), X: m.TCE.Value})
 	}
-	return slices.DeleteFunc(marks, func(m figure.Mark) bool { return math.IsInf(m.X, 0) || math.IsNaN(m.X) })
+	return slices.DeleteFunc(marks, func(m figure.Mark) bool { return !figure.IsFinite(m.X) })
 }
 
 const (

@@ -135,7 +135,7 @@ func (f Family) searchSpan(margins int) [2]float64 {
 func maximise(f func(float64) float64, least, most float64) (x float64, atBound bool) {
 	const steps = 8
 	cost := func(x float64) float64 {
-		if value := f(x); !math.IsNaN(value) && !math.IsInf(value, 0) {
+		if value := f(x); figure.IsFinite(value) {
 			return -value
 		}
 		return 1e100

@@ -10,6 +10,7 @@ import (
 
 	"regcap/internal/dist"
 	"regcap/internal/fault"
+	"regcap/internal/figure"
 )
 
 // margin is a two-parameter law for one column's positive values. Zeros, which
@@ -136,7 +137,7 @@ const fineClimb, roughClimb = 3000, 40
 // climb maximises from a start where f is finite, by Nelder and Mead's method.
 func climb(f func([]float64) float64, start []float64, evaluations int) []float64 {
 	problem := optimize.Problem{Func: func(x []float64) float64 {
-		if value := f(x); !math.IsNaN(value) && !math.IsInf(value, 0) {
+		if value := f(x); figure.IsFinite(value) {
 			return -value
 		}
 		return 1e100
@@ -169,7 +170,7 @@ func fitJointly(ctx context.Context, margins []margin, start, spec Spec) []margi
 	x = climb(func(x []float64) float64 {
 		trial := []margin{margins[0].at(x), margins[1].at(x[2:])}
 		own := trial[0].logLikelihood() + trial[1].logLikelihood()
-		if math.IsInf(own, 0) || math.IsNaN(own) || ctx.Err() != nil {
+		if !figure.IsFinite(own) || ctx.Err() != nil {
 			return math.Inf(-1)
 		}
 		return own + transform(trial).logLikelihood(build(nudged(start, spec, x[4:]), 2))
@@ -210,7 +211,7 @@ func sweep(ctx context.Context, margins []margin, c *Copula) {
 	for i, m := range margins {
 		margins[i] = m.at(climb(func(x []float64) float64 {
 			sum := float64(len(u)-1) * m.at(x).logLikelihood()
-			if math.IsInf(sum, 0) || math.IsNaN(sum) || ctx.Err() != nil {
+			if !figure.IsFinite(sum) || ctx.Err() != nil {
 				return math.Inf(-1)
 			}
 			place(i, m.at(x))

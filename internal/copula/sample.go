@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"regcap/internal/fault"
+	"regcap/internal/figure"
 )
 
 // Limits on a sample to be fitted.
@@ -63,7 +64,7 @@ func checkSample(names []string, columns [][]float64) error {
 				"add data, or write the copula with its parameters"))
 		case len(column) != n:
 			faults.Add(fault.New(fmt.Sprintf("%s has %d observations, but %s has %d", names[i], len(column), names[0], n), "observe them together"))
-		case slices.ContainsFunc(column, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }):
+		case slices.ContainsFunc(column, func(x float64) bool { return !figure.IsFinite(x) }):
 			faults.Add(fault.New(names[i]+" holds a value that is not a finite number", "correct it"))
 		case slices.Min(column) == slices.Max(column):
 			faults.Add(fault.New(names[i]+" never varies, so its dependence on the others cannot be measured",

@@ -78,7 +78,7 @@ func (c Chart) Block() Block {
 		series[i] = Series{Name: s.Name, Style: s.Style}
 		for j, y := range s.Y {
 			switch {
-			case c.Kind != ChartXY && !isFinite(y):
+			case c.Kind != ChartXY && !IsFinite(y):
 				series[i].Y = append(series[i].Y, 0)
 			case c.Kind != ChartXY:
 				series[i].Y = append(series[i].Y, Round(y, plotDigits))
@@ -98,4 +98,4 @@ func (c Chart) Block() Block {
 	return Block{Chart: &c}
 }
 
-func (a Axis) shows(x float64) bool { return isFinite(x) && (!a.Log || x > 0) }
+func (a Axis) shows(x float64) bool { return IsFinite(x) && (!a.Log || x > 0) }

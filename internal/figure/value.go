@@ -87,11 +87,15 @@ func Money(x float64) Value { return modelled(KindMoney, x) }
 // Number is a modelled pure number.
 func Number(x float64) Value { return modelled(KindNumber, x) }
 
+// Brief is a statistic, such as a p-value, of which a reader needs only the
+// first four digits.
+func Brief(x float64) Value { return Number(Round(x, 4)) }
+
 // Percent is a modelled fraction, shown as a percentage.
 func Percent(x float64) Value { return modelled(KindPercent, x) }
 
 func modelled(kind Kind, x float64) Value {
-	if !isFinite(x) {
+	if !IsFinite(x) {
 		return Value{Kind: kindBroken}
 	}
 	x = Round(x, modelledDigits)
@@ -108,7 +112,7 @@ func (v Value) Within(err float64) Value {
 	if !v.IsNumber() {
 		return v
 	}
-	if !isFinite(err) {
+	if !IsFinite(err) {
 		return Value{Kind: kindBroken}
 	}
 	v.Error = Round(math.Abs(err), errorDigits)
@@ -150,7 +154,8 @@ func Round(x float64, digits int) float64 {
 	return rounded
 }
 
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+// IsFinite reports whether x is neither infinite nor a NaN.
+func IsFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // Category is the name of a business line or an event type.
 func Category(name string) Value {

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"regcap/internal/figure"
 )
 
 // objective is a mean log-likelihood, in coordinates that are free of units
@@ -30,7 +32,7 @@ const (
 // step goes uphill anywhere, and a step is limited to where that has proved true.
 func climb(f objective, start []float64) summit {
 	top := summit{at: slices.Clone(start), value: f(start)}
-	if !isFinite(top.value) {
+	if !figure.IsFinite(top.value) {
 		return summit{at: top.at, value: -inf}
 	}
 	if len(start) == 0 {
@@ -115,7 +117,7 @@ func derivatives(f objective, at []float64, value, h float64) (gradient, curvatu
 			curvature[i*n+j], curvature[j*n+i] = mixed, mixed
 		}
 	}
-	return gradient, curvature, !slices.ContainsFunc(curvature, func(c float64) bool { return !isFinite(c) })
+	return gradient, curvature, !slices.ContainsFunc(curvature, func(c float64) bool { return !figure.IsFinite(c) })
 }
 
 // principalAxes are a symmetric matrix's eigenvectors and eigenvalues.
@@ -145,7 +147,7 @@ func climbBest(f objective, starts [][]float64, few int) summit {
 	if len(starts) > few {
 		ranked := make([]summit, len(starts))
 		for i, start := range starts {
-			if ranked[i] = (summit{at: start, value: f(start)}); !isFinite(ranked[i].value) {
+			if ranked[i] = (summit{at: start, value: f(start)}); !figure.IsFinite(ranked[i].value) {
 				ranked[i].value = -inf
 			}
 		}

@@ -53,7 +53,7 @@ func (l likelihood) of(law dist.Severity) float64 {
 		logS := law.LogSurvival(floor.y)
 		sum -= floor.weight * (logS + math.Log(-math.Expm1(beyond-logS)))
 	}
-	if !isFinite(sum) {
+	if !figure.IsFinite(sum) {
 		return -inf
 	}
 	return sum
@@ -138,10 +138,10 @@ func solveConstrained(family string, p *points, parameters []Parameter, warm []f
 	case "burr":
 		found.sharpness = found.values[1] * p.logSample().sd
 	}
-	if !isFinite(top.value) {
+	if !figure.IsFinite(top.value) {
 		return found, cannotDescribe(family, "with the parameters given, some losses are impossible", "change or free the parameters")
 	}
-	if allFree && isFinite(p.ceiling) && slices.Contains([]string{"lognormal", "weibull", "loglogistic", "burr"}, family) {
+	if allFree && figure.IsFinite(p.ceiling) && slices.Contains([]string{"lognormal", "weibull", "loglogistic", "burr"}, family) {
 		if alpha, value := f.bestPower(p.logSample().sd); value >= top.value-1e-7/p.n()-1e-10 {
 			found.atBoundary = true
 			family, values := powerAsFamily(p, alpha)

@@ -88,7 +88,7 @@ func solveNegBin(spec dist.Spec, t tally, moments bool) (dist.Frequency, error) 
 	}
 	if !moments {
 		top := climb(func(at []float64) float64 { return t.logLik(law(math.Exp(at[0]))) / t.n }, []float64{math.Log(size)})
-		if size = math.Exp(top.at[0]); !isFinite(top.value) {
+		if size = math.Exp(top.at[0]); !figure.IsFinite(top.value) {
 			return nil, noMaximum("negbin")
 		}
 	}

@@ -59,7 +59,7 @@ func fitFamily(spec dist.Spec, p *points, warm []float64) (*SeverityFit, error) 
 	if err := p.enoughFor(spec.Name, free); err != nil {
 		return nil, err
 	}
-	if !unconstrained || isFinite(p.ceiling) {
+	if !unconstrained || figure.IsFinite(p.ceiling) {
 		solve = func(p *points, warm []float64) (solution, error) {
 			return solveConstrained(spec.Name, p, parameters, warm)
 		}

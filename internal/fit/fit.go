@@ -147,7 +147,7 @@ func (e *Estimate) Measure(m Measure) (float64, bool) {
 	case e.distances != nil:
 		value = e.distances[i]
 	}
-	return value, isFinite(value)
+	return value, figure.IsFinite(value)
 }
 
 // PValue is the chance of a distance this large if the family is right, if it
@@ -157,7 +157,7 @@ func (e *Estimate) PValue(m Measure) (float64, bool) {
 	if i < 0 || e.pValues == nil {
 		return 0, false
 	}
-	return e.pValues[i], isFinite(e.pValues[i])
+	return e.pValues[i], figure.IsFinite(e.pValues[i])
 }
 
 // Ranked reports whether the fit competes with the others of its study.
@@ -293,7 +293,5 @@ func noMaximum(family string) error {
 		figure.Say("fit.reason.no_maximum"),
 	}
 }
-
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 func round(x float64) float64 { return figure.Round(x, parameterDigits) }

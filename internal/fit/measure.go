@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"regcap/internal/dist"
+	"regcap/internal/figure"
 	"regcap/internal/random"
 )
 
@@ -110,7 +111,7 @@ func (r ruler) distances() distances {
 
 func (d distances) finiteOrInf() distances {
 	for i, value := range d {
-		if !isFinite(value) {
+		if !figure.IsFinite(value) {
 			d[i] = inf
 		}
 	}
@@ -185,7 +186,7 @@ func bootstrap(ctx context.Context, options Options, name string, observed dista
 	}
 	p := observed
 	for i, value := range observed {
-		if !isFinite(value) {
+		if !figure.IsFinite(value) {
 			continue
 		}
 		further := 1.0

@@ -93,7 +93,7 @@ func (m mixture) maximise(c component, sums [3]float64) component {
 	logMass := m.logMass(c, m.floor)
 	var first, second float64
 	for _, end := range []node{{m.floor, 1}, {m.ceiling, -1}} {
-		if z := (end.y - c.mu) / c.sigma; isFinite(z) {
+		if z := (end.y - c.mu) / c.sigma; figure.IsFinite(z) {
 			edge := end.weight * math.Exp(-z*z/2-logRoot2Pi)
 			first, second = first+edge, second+z*edge
 		}
@@ -129,7 +129,7 @@ func (m mixture) start(shares []float64) []float64 {
 	var at []float64
 	for _, c := range parts {
 		place := c.mu
-		if lowest := m.lowestMu(c.sigma); isFinite(lowest) {
+		if lowest := m.lowestMu(c.sigma); figure.IsFinite(lowest) {
 			height := max(c.mu-lowest, 0.01)
 			place = lowest + (height+math.Sqrt(height*(height+4)))/2
 		}
@@ -152,7 +152,7 @@ func (m mixture) components(at []float64) []component {
 	var total float64
 	for part := range slices.Chunk(at, 3) {
 		c := component{math.Exp(part[0]), part[1], sigmaFloor * math.Exp(part[2]*part[2])}
-		if lowest := m.lowestMu(c.sigma); isFinite(lowest) {
+		if lowest := m.lowestMu(c.sigma); figure.IsFinite(lowest) {
 			d := math.Abs(c.mu - lowest)
 			c.mu = lowest + d*d/(1+d)
 		}
@@ -204,7 +204,7 @@ func fitMixture(spec dist.Spec, count int, p *points, warm []float64) (*Severity
 	s := p.logSample()
 	m := mixture{s, s.standard(p.floor), s.standard(p.ceiling)}
 	top := m.solve(count, warm)
-	if !isFinite(top.value) {
+	if !figure.IsFinite(top.value) {
 		return nil, noMaximum(spec.Name)
 	}
 	f.logLik, f.warm = s.total(top.value), top.at

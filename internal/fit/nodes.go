@@ -1,6 +1,10 @@
 package fit
 
-import "math"
+import (
+	"math"
+
+	"regcap/internal/figure"
+)
 
 // A likelihood sums a smooth function of each loss's logarithm. So the losses
 // in a narrow bin can be replaced by two weighted nodes with the same first
@@ -87,7 +91,7 @@ func (s *logSample) thresholds() []node {
 	case s.cuts != nil:
 	case s.floors != nil:
 		s.cuts = compress(s.floors, s.width/4, len(s.y))
-	case isFinite(s.commonFloor):
+	case figure.IsFinite(s.commonFloor):
 		s.cuts = []node{{s.commonFloor, 1}}
 	}
 	return s.cuts
@@ -98,7 +102,7 @@ func (s *logSample) uncut() float64 {
 	switch {
 	case s.floors != nil:
 		return 1 - float64(len(s.floors))/float64(len(s.y))
-	case isFinite(s.commonFloor):
+	case figure.IsFinite(s.commonFloor):
 		return 0
 	}
 	return 1

@@ -10,6 +10,7 @@ import (
 
 	"regcap/internal/dist"
 	"regcap/internal/fault"
+	"regcap/internal/figure"
 )
 
 // The references are from R: actuar's densities under optim, on made-up losses.
@@ -166,7 +167,7 @@ func TestFamiliesWithNoMaximumLeaveTheRanking(t *testing.T) {
 		t.Errorf("best %s, then %s", s.Best.Notation, lomax.Notation)
 	}
 	heavy := Sample{Amounts: ideal(t, "pareto(alpha=1.5, min=1)", 500), Threshold: 1}
-	if f := mustEstimate(t, "gamma", heavy); !f.AtBoundary || !isFinite(f.Law.Mean()) {
+	if f := mustEstimate(t, "gamma", heavy); !f.AtBoundary || !figure.IsFinite(f.Law.Mean()) {
 		t.Errorf("got %s", f.Notation)
 	}
 }
@@ -248,7 +249,7 @@ func TestAwkwardSamples(t *testing.T) {
 				t.Fatal(err)
 			}
 			checkReadable(t, s.Results(0.99, true))
-			if median := s.Best.Law.Quantile(0.5); !isFinite(median) || !(dist.LimitedMean(s.Best.Law, median) > 0) {
+			if median := s.Best.Law.Quantile(0.5); !figure.IsFinite(median) || !(dist.LimitedMean(s.Best.Law, median) > 0) {
 				t.Errorf("seed %d: %s has a median of %g", seed, s.Best.Notation, median)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"regcap/internal/dist"
+	"regcap/internal/figure"
 )
 
 // solution is the maximum of a likelihood, or the limit that it rises to.
@@ -53,13 +54,13 @@ func solverOf(family string) solver {
 // orLimit is the solution if it is a law that beats every limit of its
 // family, and else the best of those.
 func (s solution) orLimit(p *points, limits ...solution) (solution, error) {
-	if _, valid := dist.NewSeverity(s.family, s.values...); !valid || !isFinite(s.logLik) {
+	if _, valid := dist.NewSeverity(s.family, s.values...); !valid || !figure.IsFinite(s.logLik) {
 		s.logLik = -inf
 	}
 	best := s
 	best.logLik -= 1e-7 + 1e-12*p.n()
 	for _, limit := range limits {
-		if limit.logLik >= best.logLik && isFinite(limit.logLik) {
+		if limit.logLik >= best.logLik && figure.IsFinite(limit.logLik) {
 			best = limit
 			best.atBoundary, best.at = true, nil
 		}

@@ -77,7 +77,7 @@ func (p *reporter) add(f figure.Figure) string {
 
 // projectedMoney is an amount that rests on the chain ladder, or null.
 func (p *reporter) projectedMoney(x float64) figure.Value {
-	if p.blind || math.IsNaN(x) || math.IsInf(x, 0) {
+	if p.blind || !figure.IsFinite(x) {
 		return figure.Value{}
 	}
 	return figure.Money(x)

@@ -40,13 +40,11 @@ func (p *reporter) devianceTest() (deviance, pValue figure.Value) {
 		return figure.Value{}, figure.Value{}
 	}
 	chance := distuv.ChiSquared{K: float64(p.glm.freedom)}.Survival(scaled)
-	if pValue = probability(chance); chance < significant {
+	if pValue = figure.Brief(chance); chance < significant {
 		p.find(figure.Warning("glm-misfit", figure.Say("reserve.finding.misfit", pValue)))
 	}
 	return figure.Number(scaled), pValue
 }
-
-func probability(p float64) figure.Value { return figure.Number(figure.Round(p, 4)) }
 
 func (p *reporter) estimateTable() figure.Block {
 	table := &figure.Table{ID: p.id("odp.estimates"), Note: figure.Say("reserve.table.estimates_note"), Columns: []figure.Value{
@@ -66,7 +64,7 @@ func (p *reporter) estimateTable() figure.Block {
 			Formula: figure.Say("reserve.formula.effect_se"), Inputs: []string{p.id("odp.scale")}, Rows: p.rows})
 		var wald, pValue figure.Value
 		if z := estimate / spread; spread > 0 {
-			wald, pValue = figure.Number(figure.Round(z*z, 5)), probability(math.Erfc(math.Abs(z)/math.Sqrt2))
+			wald, pValue = figure.Number(figure.Round(z*z, 5)), figure.Brief(math.Erfc(math.Abs(z)/math.Sqrt2))
 		}
 		table.Add(label, figure.Number(estimate), figure.Number(spread), wald, pValue)
 	}

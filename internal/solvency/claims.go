@@ -22,7 +22,7 @@ func computeClaims(ctx context.Context, part compound.Part, levels []float64) (c
 	if count.Mean() > 0 {
 		result.SD.Value = math.Sqrt(count.Mean()*size.Variance() + count.Variance()*size.Mean()*size.Mean())
 	}
-	if math.IsNaN(result.SD.Value) || math.IsInf(result.SD.Value, 0) {
+	if !figure.IsFinite(result.SD.Value) {
 		result.SD.Value = math.Inf(1)
 		result.Findings = append(result.Findings, figure.Warning("infinite-variance", figure.Say("solvency.finding.infinite_variance")))
 	}

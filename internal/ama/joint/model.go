@@ -33,7 +33,7 @@ func times(a estimate, factor float64) estimate {
 	return estimate{Value: a.Value * factor, Error: a.Error * math.Abs(factor)}
 }
 
-func infinite(e estimate) bool { return math.IsInf(e.Value, 0) || math.IsNaN(e.Value) }
+func infinite(e estimate) bool { return !figure.IsFinite(e.Value) }
 
 func money(e estimate) figure.Value {
 	if infinite(e) {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"regcap/internal/fault"
+	"regcap/internal/figure"
 	"regcap/internal/random"
 )
 
@@ -56,7 +57,7 @@ func (m *Model) newBondYear(ctx context.Context, key *random.Key, rates *table, 
 	for sector := range y.steady {
 		value, _ := p.summary(sector)
 		for node, worth := range y.steady[sector] {
-			if y.steady[sector][node] = value - worth; math.IsNaN(worth) || math.IsInf(worth, 0) {
+			if y.steady[sector][node] = value - worth; !figure.IsFinite(worth) {
 				return nil, fault.AtKey(keyRates, "at the rates that these parameters reach, a bond has no finite value", "check a and sigma")
 			}
 		}

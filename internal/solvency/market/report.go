@@ -105,8 +105,6 @@ func (s *sheet) enter(f figure.Figure, estimated bool, key string) {
 	s.Add(f.Label, f.Value, origin(estimated))
 }
 
-func probability(p float64) figure.Value { return figure.Number(figure.Round(p, 4)) }
-
 // statistic is a test's statistic, or null where a perfect fit makes it infinite.
 func statistic(x float64) figure.Value {
 	const perfect = 1e6
@@ -139,9 +137,9 @@ func (p *reporter) test(table *figure.Table, id string, name figure.Value, s *se
 		if !defined {
 			continue
 		}
-		p.results.Add(figure.Figure{ID: id + "." + t.id, Label: figure.Say("market.p_of", t.label), Value: probability(result.p),
+		p.results.Add(figure.Figure{ID: id + "." + t.id, Label: figure.Say("market.p_of", t.label), Value: figure.Brief(result.p),
 			Formula: figure.Say("market.formula.ljung_box", figure.Count(result.lags)), Rule: "Ljung and Box (1978)", Rows: s.rows()})
-		table.Add(t.label, figure.Count(len(steps)), figure.Count(result.lags), statistic(result.statistic), probability(result.p))
+		table.Add(t.label, figure.Count(len(steps)), figure.Count(result.lags), statistic(result.statistic), figure.Brief(result.p))
 		if result.p < significant {
 			p.results.Find(figure.Note(t.code, t.verdict))
 		}
@@ -293,7 +291,7 @@ func (p *reporter) correlations(w *web, id string) (blocks []figure.Block, ids [
 		case measured:
 			t, chance := copula.CorrelationTest(l.rho, l.steps)
 			f.Formula = figure.Say("market.formula.correlation", figure.Count(l.steps))
-			copy(cells[3:], []figure.Value{figure.Count(l.steps), statistic(t), probability(chance)})
+			copy(cells[3:], []figure.Value{figure.Count(l.steps), statistic(t), figure.Brief(chance)})
 		}
 		ids = append(ids, p.results.Add(f))
 		if !cells[4].IsNull() {

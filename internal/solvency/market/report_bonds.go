@@ -132,7 +132,7 @@ func (p *reporter) bondTables(whole Part, detail *bondDetail) []figure.Block {
 		outcome.Brief(figure.Say("market.column.sector"), p.level), 1, figure.Say("market.column.market_value"), figure.Say("market.column.duration"))}
 	sized := func(cells []figure.Value, sector int) []figure.Value {
 		value, duration := p.portfolio.summary(sector)
-		return slices.Insert(slices.Clone(cells), 1, figure.Money(value), figure.Number(figure.Round(duration, 4)))
+		return slices.Insert(slices.Clone(cells), 1, figure.Money(value), figure.Brief(duration))
 	}
 	for i, sector := range p.portfolio.sectors {
 		value, duration := p.portfolio.summary(i)

@@ -23,7 +23,7 @@ type extent struct {
 
 func (e *extent) take(xs ...float64) {
 	for _, x := range xs {
-		if !isFinite(x) {
+		if !figure.IsFinite(x) {
 			continue
 		}
 		if x = max(-farthest, min(x, farthest)); !e.any {

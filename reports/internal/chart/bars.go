@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"regcap/internal/figure"
 	"regcap/reports/internal/canvas"
 )
 
@@ -43,7 +44,7 @@ func (d *drawing) bars() {
 	for place, series := range d.chart.Series {
 		keys, count = append(keys, d.swatch(d.write(series.Name), d.colour(place))), max(count, len(series.Y))
 		for category, y := range series.Y {
-			if isFinite(y) {
+			if figure.IsFinite(y) {
 				b.bars = append(b.bars, bar{category, place, 0, y, d.colour(place)})
 			}
 		}
@@ -60,7 +61,7 @@ func (d *drawing) waterfall() {
 	b := barChart{places: 1, names: d.categoryNames(max(len(steps), 1)), joined: true}
 	level := 0.0
 	for i, step := range steps {
-		if !isFinite(step) || !isFinite(level+step) {
+		if !figure.IsFinite(step) || !figure.IsFinite(level+step) {
 			continue
 		}
 		next := bar{category: i, from: level, to: level + step, colour: d.Colour.Tint(0.45)}

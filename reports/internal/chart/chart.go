@@ -79,7 +79,7 @@ func (d *drawing) draw() {
 		d.lines(d.left, canvas.Left, titleFont, titleFont.WrapAtMost(title, d.width, mostTitleLines))
 		d.y += gap
 	}
-	hasData := func(series figure.Series) bool { return slices.ContainsFunc(series.Y, isFinite) }
+	hasData := func(series figure.Series) bool { return slices.ContainsFunc(series.Y, figure.IsFinite) }
 	switch {
 	case !slices.ContainsFunc(c.Series, hasData):
 		d.nothing("report.chart.empty")
@@ -166,5 +166,3 @@ func widest(font canvas.Font, texts []string) float64 {
 
 // stride is how many slots a label needs, so that only every such one is drawn.
 func stride(need, slot float64) int { return max(1, int(math.Ceil(need/slot))) }
-
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -76,11 +76,11 @@ func (d *drawing) cells(plot canvas.Box, columns int, shade shading, scale *axis
 	width, height := plot.W/float64(columns), plot.H/float64(len(d.chart.Series))
 	joint := min(1, width/12, height/12)
 	labelled := height >= tickFont.Leading() && !slices.ContainsFunc(d.chart.Series, func(series figure.Series) bool {
-		return slices.ContainsFunc(series.Y, func(v float64) bool { return isFinite(v) && tickFont.Width(scale.writeValue(v))+3 > width })
+		return slices.ContainsFunc(series.Y, func(v float64) bool { return figure.IsFinite(v) && tickFont.Width(scale.writeValue(v))+3 > width })
 	})
 	for i, series := range d.chart.Series {
 		for j, value := range series.Y {
-			if !isFinite(value) {
+			if !figure.IsFinite(value) {
 				continue
 			}
 			cell := canvas.Box{X: plot.X + float64(j)*width, Y: plot.Y + float64(i)*height, W: width - joint, H: height - joint}
@@ -103,7 +103,7 @@ func levels(rows []figure.Series) []float64 {
 	for _, row := range rows {
 		heights = append(heights, row.Y...)
 	}
-	heights = slices.DeleteFunc(heights, func(h float64) bool { return !isFinite(h) })
+	heights = slices.DeleteFunc(heights, func(h float64) bool { return !figure.IsFinite(h) })
 	slices.Sort(heights)
 	for _, share := range []float64{0.1, 0.3, 0.5, 0.7, 0.88, 0.97} {
 		if level := figure.Round(heights[int(share*float64(len(heights)))], 2); level > heights[0] && level < heights[len(heights)-1] {
@@ -159,7 +159,7 @@ func crossings(rows []figure.Series, level float64) [][]canvas.Point {
 			for k, from := range corners {
 				to := corners[(k+1)%len(corners)]
 				a, b := rows[i+from[1]].Y[j+from[0]], rows[i+to[1]].Y[j+to[0]]
-				if t := (level - a) / (b - a); (a < level) != (b < level) && isFinite(t) {
+				if t := (level - a) / (b - a); (a < level) != (b < level) && figure.IsFinite(t) {
 					cuts = append(cuts, canvas.Point{
 						X: (float64(j+from[0]) + t*float64(to[0]-from[0]) + 0.5) / float64(columns),
 						Y: (float64(i+from[1]) + t*float64(to[1]-from[1]) + 0.5) / float64(len(rows)),

@@ -26,7 +26,7 @@ type curve struct {
 }
 
 func (d *drawing) curves() []curve {
-	shows := func(a figure.Axis, v float64) bool { return isFinite(v) && (!a.Log || v > 0) }
+	shows := func(a figure.Axis, v float64) bool { return figure.IsFinite(v) && (!a.Log || v > 0) }
 	var curves []curve
 	lines, clouds := 0, 0
 	for i, series := range d.chart.Series {
@@ -210,7 +210,7 @@ type flag struct {
 // that finds none keeps its line.
 func (d *drawing) flags(x *axis, plot canvas.Box) (flags []flag, lanes int) {
 	var free [6]float64
-	marks := slices.DeleteFunc(slices.Clone(d.chart.Marks), func(m figure.Mark) bool { return !isFinite(m.X) })
+	marks := slices.DeleteFunc(slices.Clone(d.chart.Marks), func(m figure.Mark) bool { return !figure.IsFinite(m.X) })
 	slices.SortStableFunc(marks, func(a, b figure.Mark) int { return cmp.Compare(a.X, b.X) })
 	for _, mark := range marks {
 		f := flag{text: tickFont.Shorten(d.write(mark.Label), plot.W), x: x.x(plot, mark.X)}
