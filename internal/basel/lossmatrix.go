@@ -174,4 +174,6 @@ type CrossTotal struct {
 	Parts, Total decimal.Decimal
 	// Slack is how far rounding may set them apart.
 	Slack decimal.Decimal
+	// Reported is the total's own figure, if it has one.
+	Reported figure.Value
 }

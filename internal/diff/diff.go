@@ -101,8 +101,16 @@ func split(results *figure.Results, from, to Run, stages []stage) []figure.Block
 	}
 	if len(stages) == 0 {
 		table.Note = figure.Say("diff.same_inputs")
+	} else if hasModelledCell(table) {
+		table.Note = figure.Say("diff.rounded")
 	}
 	return append([]figure.Block{table.Block()}, charts...)
+}
+
+func hasModelledCell(table *figure.Table) bool {
+	return slices.ContainsFunc(table.Rows, func(row figure.Row) bool {
+		return slices.ContainsFunc(row.Cells, func(cell figure.Value) bool { return cell.Modelled })
+	})
 }
 
 func less(a, b figure.Value) figure.Value {

@@ -134,7 +134,9 @@ func (c *calculation) crossTotals() []basel.CrossTotal {
 		if !c.results.Value(totalID).IsNull() {
 			total, slack := c.sum(totalID)
 			parts, more := c.sum(partIDs...)
-			totals = append(totals, basel.CrossTotal{Name: name, Total: total, Parts: parts.Mul(factor), Slack: slack.Add(more.Mul(factor))})
+			totals = append(totals, basel.CrossTotal{
+				Name: name, Total: total, Parts: parts.Mul(factor), Slack: slack.Add(more.Mul(factor)), Reported: c.results.Value(totalID),
+			})
 		}
 	}
 	one := decimal.NewFromInt(1)
@@ -169,6 +171,9 @@ func (c *calculation) check(totals []basel.CrossTotal) {
 	}, Note: figure.Say("oprisk.check.note")}
 	for _, t := range totals {
 		parts, total, agrees := figure.ExactMoney(t.Parts, c.Places), figure.ExactMoney(t.Total, c.Places), figure.Say("common.yes")
+		if t.Reported.Modelled {
+			parts, total = figure.Money(t.Parts.InexactFloat64()).Within(t.Reported.Error), t.Reported
+		}
 		if t.Parts.Sub(t.Total).Abs().GreaterThan(t.Slack) {
 			agrees = figure.Say("common.no")
 			c.results.Find(figure.Blocking("cross-total", figure.Say("oprisk.check.failed", t.Name, parts, total)))
