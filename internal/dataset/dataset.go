@@ -19,6 +19,8 @@ type Inputs struct {
 	Currency string
 	Seed     uint64
 	Sets     []*Set
+	// Stale, if it is given, learns of each old exchange rate that is used.
+	Stale *StaleRates
 }
 
 // Set returns the data set with that name, or nil if the model has none.

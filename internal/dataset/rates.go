@@ -17,6 +17,7 @@ const oldestUsableRate = 366
 type Rates struct {
 	home       string
 	byCurrency map[string][]datedRate
+	stale      *StaleRates
 }
 
 type datedRate struct {
@@ -26,7 +27,7 @@ type datedRate struct {
 
 // Rates reads the exchange rates. A model without any gets an empty table.
 func (in Inputs) Rates() (Rates, error) {
-	rates := Rates{home: in.Currency, byCurrency: map[string][]datedRate{}}
+	rates := Rates{home: in.Currency, byCurrency: map[string][]datedRate{}, stale: in.Stale}
 	set := in.Set(string(FXRates))
 	if set == nil {
 		return rates, nil
@@ -65,6 +66,7 @@ func (r Rates) On(currency string, day calendar.Date) (decimal.Decimal, bool) {
 	if after == 0 || day-known[after-1].date > oldestUsableRate {
 		return decimal.Zero, false
 	}
+	r.stale.note(StaleRate{Currency: currency, Dated: known[after-1].date, UsedOn: day})
 	return known[after-1].rate, true
 }
 

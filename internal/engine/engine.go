@@ -41,6 +41,7 @@ func open(ctx context.Context, frozen *snapshot.Snapshot) (job, error) {
 	}
 	j := job{model: model, sets: frozen.Inputs.Sets, inputs: dataset.Inputs{
 		Period: frozen.Inputs.Period, Currency: model.Currency, Seed: model.Seed, Sets: frozen.Datasets(ctx),
+		Stale: &dataset.StaleRates{},
 	}}
 	if model.Oprisk != nil {
 		if j.rules, err = rules.Parse(model.Oprisk.RuleSet(), frozen.Inputs.Rules); err != nil {

@@ -76,7 +76,8 @@ func (j job) checkFrozen() error {
 	return nil
 }
 
-// dataFindings name the data sets that nothing read, and the doubts about the others.
+// dataFindings name the data sets that nothing read, the doubts about the others,
+// and the old exchange rates that the calculation used.
 func (j job) dataFindings() []figure.Finding {
 	var findings []figure.Finding
 	for _, name := range slices.Sorted(maps.Keys(j.model.Data)) {
@@ -89,6 +90,10 @@ func (j job) dataFindings() []figure.Finding {
 		for _, doubt := range j.sets[i].Doubts {
 			findings = append(findings, figure.Warning(string(doubt.About), j.word(doubt, key)))
 		}
+	}
+	for _, rate := range j.inputs.Stale.Worst() {
+		findings = append(findings, figure.Warning("stale-rate",
+			figure.Say("engine.stale_rate", figure.Text(rate.Currency), figure.Date(rate.Dated), figure.Date(rate.UsedOn))))
 	}
 	return findings
 }
