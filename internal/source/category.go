@@ -143,7 +143,7 @@ func (s *sheet) writeCategory(c *column, text string) {
 	case len(s.reading.faults.Faults) >= fault.ShownInFull:
 		s.refuseCell(c, text, "this is not "+what, "")
 	default:
-		s.refuseCell(c, text, "this is not "+what, fmt.Sprintf("map it under [%s.values.%s], or correct it: %s", s.key, c.Name, fault.Suggest(text, choices)))
+		s.refuseCell(c, text, "this is not "+what, fmt.Sprintf(`map it in %[1]s.values.%[2]s, as values.%[2]s = { "your word" = "..." }, or correct it: %[3]s`, s.key, c.Name, fault.Suggest(text, choices)))
 	}
 }
 

@@ -49,6 +49,9 @@ func Parse(file string, text []byte) (*Document, error) {
 			Cause:  strings.TrimPrefix(err.Error(), "toml: "),
 			Remedy: `write it as TOML in UTF-8: key = "text", key = 1.5, [table]`,
 		}
+		if strings.Contains(bad.Cause, "already") {
+			bad.Remedy = "give each key and table once; a table written as { ... } takes further keys only inside its braces"
+		}
 		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 			bad.Row, _ = syntax.Position()
 		}

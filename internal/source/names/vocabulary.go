@@ -108,7 +108,7 @@ fee_expense: fee and commission expense; despesas de serviços; despesas de comi
 other_operating_income: outras receitas operacionais; otros ingresos de explotación; otros ingresos operativos
 outsourcing_fees: despesas de terceirização; gastos de externalización
 other_operating_expense: outras despesas operacionais; otros gastos de explotación; otros gastos operativos
-trading_pnl: trading p&l; resultado da carteira de negociação; resultado de la cartera de negociación
+trading_pnl: trading p&l; resultado da carteira de negociação; resultado de la cartera de negociación; resultado de negociación; resultado de negociação
 banking_book_pnl: banking book p&l; resultado da carteira bancária; resultado de la cartera bancaria
 gross_income: receita bruta; ingresos brutos
 excluded: excluído
