@@ -182,7 +182,8 @@ type findingView struct {
 }
 
 // findingsView has the gravest first. Of many, First has all that block and then
-// one of each code, so that a warning on every unit cannot hide another.
+// one of each code, so that a warning on every unit cannot hide another. A few
+// warnings are all shown, however many notes follow.
 type findingsView struct {
 	First, More []findingView
 }
@@ -190,14 +191,20 @@ type findingsView struct {
 func newFindingsView(findings []figure.Finding, waived []string) findingsView {
 	const unfolded = 8
 	var view findingsView
+	counted := 0 // the findings of this severity or a graver one
 	for _, severity := range []figure.Severity{figure.SeverityBlocking, figure.SeverityWarning, figure.SeverityNote} {
 		blocks := severity == figure.SeverityBlocking
+		for _, f := range findings {
+			if f.Severity == severity {
+				counted++
+			}
+		}
 		for _, f := range findings {
 			shown := findingView{f.Code, write(f.Message), severity, blocks && slices.Contains(waived, f.Code)}
 			repeats := slices.ContainsFunc(view.First, func(other findingView) bool { return other.Code == f.Code && other.Severity == severity })
 			switch {
 			case f.Severity != severity:
-			case blocks || len(findings) <= unfolded || len(view.First) < unfolded && !repeats:
+			case blocks || counted <= unfolded || len(view.First) < unfolded && !repeats:
 				view.First = append(view.First, shown)
 			default:
 				view.More = append(view.More, shown)

@@ -70,6 +70,14 @@ func TestManyFindingsOfOneCodeHideNoOther(t *testing.T) {
 	}
 }
 
+func TestNotesFoldNoWarningAway(t *testing.T) {
+	findings := slices.Repeat([]figure.Finding{figure.Note("aside", figure.Text(""))}, 9)
+	findings = append(findings, figure.Warning("doubt", figure.Text("of a small unit")), figure.Warning("doubt", figure.Text("of a large unit")))
+	if view := newFindingsView(findings, nil); len(view.First) != 3 || view.First[1].Message != "of a large unit" {
+		t.Fatalf("%+v are shown", view.First)
+	}
+}
+
 func TestUsersTextStaysText(t *testing.T) {
 	const text, escaped = `<b id="x">`, "&lt;b id=&#34;x&#34;&gt;"
 	s := newSite(t)
