@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"regcap/internal/console"
 	"regcap/internal/fault"
 	"regcap/internal/rules"
 )
@@ -23,6 +24,12 @@ func newRules(a *app) *cobra.Command {
 			text, found := rules.Embedded(args[0])
 			if !found {
 				return fault.Fault{Value: args[0], Cause: "there is no such rule set", Remedy: fault.Suggest(args[0], rules.Names)}
+			}
+			if a.json {
+				return console.WriteJSON(a.stdout, struct {
+					Name string `json:"name"`
+					TOML string `json:"toml"`
+				}{args[0], text})
 			}
 			_, err := io.WriteString(a.stdout, text)
 			return err
