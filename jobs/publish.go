@@ -101,7 +101,7 @@ func (r *Runner) PublishMissing(ctx context.Context) ([]audit.RunID, error) {
 // ApprovedCopy is an approved run's report with a certificate of its sign-off.
 func (r *Runner) ApprovedCopy(ctx context.Context, sealed *audit.Sealed, status *audit.Status) ([]byte, error) {
 	if !status.State.Stands() {
-		return nil, fault.Refusal{Reason: fmt.Sprintf("%s has no approved copy: its state is %s", sealed.Manifest.Run, status.State)}
+		return nil, fault.Refuse("%s has no approved copy: its state is %s", sealed.Manifest.Run, status.State)
 	}
 	title, err := titleOf(sealed.Snapshot)
 	if err != nil {

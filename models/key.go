@@ -3,7 +3,6 @@ package models
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"time"
@@ -48,9 +47,9 @@ func loadKey(dir string, public audit.PublicKey) (*audit.Key, error) {
 	key, err := readKey(path)
 	switch {
 	case errors.Is(err, os.ErrNotExist):
-		return nil, fault.Refusal{Reason: fmt.Sprintf("the signing key %s is missing; %s", path, remedy)}
+		return nil, fault.Refuse("the signing key %s is missing; %s", path, remedy)
 	case err == nil && key.Public != public:
-		return nil, fault.Refusal{Reason: fmt.Sprintf("%s is a different key from the log's, %s; %s", path, public.Fingerprint(), remedy)}
+		return nil, fault.Refuse("%s is a different key from the log's, %s; %s", path, public.Fingerprint(), remedy)
 	}
 	return key, err
 }

@@ -19,11 +19,11 @@ var formulas = []string{"=1+1", "+1", "-1+1", "@SUM(A1)", " \t=1", "a;=1+1", "a\
 func awkwardRun() Run {
 	run := sampleRun(0)
 	run.Name = "=1+1 Société 🙂"
-	table := &figure.Table{ID: "text", Sheet: "or2", Columns: texts("=A1", "When", "Change")}
+	table := &figure.Table{ID: "text", Sheet: "or2", Columns: figure.Texts("=A1", "When", "Change")}
 	for _, text := range formulas {
 		table.Add(figure.Text(text), figure.Date(calendar.Day(2025, 12, 31)), money("-5"))
 	}
-	table.AddTotal(texts("Retail", "", "")...)
+	table.AddTotal(figure.Texts("Retail", "", "")...)
 	table.Add(figure.Text("Largest"), figure.Value{}, money("-5"))
 	run.Results.Show("text", figure.Text("Text"), table.Block(), wideTable("a/b:"+strings.Repeat("c", 40), 1, 1, "1").Block())
 	return run

@@ -238,7 +238,7 @@ func TestAWideTableLosesNoAmount(t *testing.T) {
 
 func TestAGroupOfRowsIsNamedOnEachOfItsPages(t *testing.T) {
 	run, table := sampleRun(0), wideTable("C 17.01", 2, 120, "4242")
-	table.Rows[0] = figure.Row{Cells: texts("The group", "", ""), Total: true}
+	table.Rows[0] = figure.Row{Cells: figure.Texts("The group", "", ""), Total: true}
 	run.Results.Show("long", figure.Text("Long"), table.Block())
 	pages := slices.DeleteFunc(pagesOf(t, mustPDF(t, run)), func(page string) bool { return !strings.Contains(page, "4,242.00") })
 	if len(pages) < 3 {

@@ -39,14 +39,6 @@ func money(amount string) figure.Value {
 	return figure.ExactMoney(decimal.RequireFromString(amount), 2)
 }
 
-func texts(words ...string) []figure.Value {
-	values := make([]figure.Value, len(words))
-	for i, word := range words {
-		values[i] = figure.Text(word)
-	}
-	return values
-}
-
 func sampled(name string, style figure.Style, points int, from, to float64, f func(float64) float64) figure.Series {
 	series := figure.Series{Name: figure.Text(name), Style: style}
 	for i := range points {
@@ -69,7 +61,7 @@ func unitCharts() []figure.Block {
 		figure.Chart{Kind: figure.ChartXY, Half: true, Title: figure.Text("Tail"), X: logAmount, Y: figure.Axis{Label: figure.Text("Chance of exceeding"), Log: true},
 			Series: []figure.Series{sampled("Observed", figure.StylePoints, 200, 1e4, 3e6, func(x float64) float64 { return tail(x) * (1 + math.Sin(x)/5) }), sampled("Fitted", figure.StyleLine, 200, 1e4, 5e6, tail)}}.Block(),
 		figure.Chart{Kind: figure.ChartBars, Half: true, Title: figure.Text("Counts"), X: figure.Axis{Label: figure.Text("Losses in a month")}, Y: figure.Axis{Label: figure.Text("Months"), Kind: figure.KindCount},
-			Categories: texts("0", "1", "2", "3", "4+"), Series: []figure.Series{{Name: figure.Text("Observed"), Y: []float64{8, 19, 15, 11, 7}}, {Name: figure.Text("Poisson"), Y: []float64{9.2, 17.3, 16.1, 10, 7.4}}}}.Block(),
+			Categories: figure.Texts("0", "1", "2", "3", "4+"), Series: []figure.Series{{Name: figure.Text("Observed"), Y: []float64{8, 19, 15, 11, 7}}, {Name: figure.Text("Poisson"), Y: []float64{9.2, 17.3, 16.1, 10, 7.4}}}}.Block(),
 	}
 }
 
@@ -95,7 +87,7 @@ func otherCharts() []figure.Block {
 		contour.Series = append(contour.Series, sampled("", "", 30, 1.0/60, 59.0/60, func(u float64) float64 { return clayton(u, v) }))
 	}
 	steps := figure.Chart{Kind: figure.ChartWaterfall, Title: figure.Text("From internal data to capital"), Y: amount,
-		Categories: texts("Internal data", "External data", "Scenarios", "Control factors", "Diversification", "Insurance", "Capital"),
+		Categories: figure.Texts("Internal data", "External data", "Scenarios", "Control factors", "Diversification", "Insurance", "Capital"),
 		Series:     []figure.Series{{Y: []float64{9e6, 2e6, 1.5e6, -4e5, -2e6, -1e6, 9.1e6}}}}
 	narrow := steps
 	narrow.Half = true
@@ -103,7 +95,7 @@ func otherCharts() []figure.Block {
 }
 
 func wideTable(id string, columns, rows int, amount string) *figure.Table {
-	table := &figure.Table{ID: id, Sheet: id, Title: figure.Text(id + " Losses by business line"), Columns: texts("Business line"), Note: figure.Text("Totals come from events.")}
+	table := &figure.Table{ID: id, Sheet: id, Title: figure.Text(id + " Losses by business line"), Columns: figure.Texts("Business line"), Note: figure.Text("Totals come from events.")}
 	for j := range columns {
 		table.Columns = append(table.Columns, figure.Text(fmt.Sprint("Gross loss of year ", 2025-j)))
 	}
@@ -136,7 +128,7 @@ func sampleRun(units int) Run {
 		Engine: snapshot.Engine{Release: "1.0.0", Calculation: 1, Go: "go1.26", Platform: "linux/amd64", Executable: snapshot.DigestOf([]byte("engine"))},
 		Sources: []snapshot.Source{
 			{Set: "ledger", Database: "core", Query: "select booked as date, account, amount\nfrom postings", Read: 12345, Kept: 12000, Totals: []snapshot.Total{{Column: "amount", Sum: "1234567.891"}}},
-			{Set: "losses", Files: []snapshot.SourceFile{{Name: "losses/2025.csv", Digest: snapshot.DigestOf([]byte("losses")), Rows: 2167}}, Read: 2167, Kept: 2167, Readings: texts("UTF-8", "Decimal comma")},
+			{Set: "losses", Files: []snapshot.SourceFile{{Name: "losses/2025.csv", Digest: snapshot.DigestOf([]byte("losses")), Rows: 2167}}, Read: 2167, Kept: 2167, Readings: figure.Texts("UTF-8", "Decimal comma")},
 		},
 	}
 	for back := calendar.Month(5); back > 0; back-- {
@@ -184,7 +176,7 @@ func extremeRun() Run {
 	for i := range 300 {
 		results.Find(figure.Warning(fmt.Sprint("code-", i), figure.Text(strings.Repeat("Something to judge. ", 1+i%20))))
 	}
-	tall := &figure.Table{Title: figure.Text(long), Columns: texts(long, long)}
+	tall := &figure.Table{Title: figure.Text(long), Columns: figure.Texts(long, long)}
 	tall.Add(figure.Text(strings.Repeat(long+" ", 30)), money(huge))
 	results.Show("tables", figure.Text(long), wideTable("C 17.01", 12, 60, huge).Block(), figure.Paragraph(figure.Text(long)), wideTable("OR1", 11, 5, "123456789.00").Block(), tall.Block())
 	results.Show("empty", figure.Text("Empty"), figure.List(), (&figure.Table{}).Block())

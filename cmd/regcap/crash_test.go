@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"regcap/internal/crash/crashtest"
 	"regcap/internal/storetest"
 )
 
@@ -19,8 +20,8 @@ func TestAKilledRunLosesNothing(t *testing.T) {
 		t.Skip("builds the program, and needs SIGKILL")
 	}
 	program := filepath.Join(t.TempDir(), "regcap")
-	if output, err := exec.Command("go", "build", "-tags", "crashpoints", "-ldflags", "-s -w", "-o", program, ".").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, output)
+	if err := crashtest.Build(program); err != nil {
+		t.Fatal(err)
 	}
 	storetest.Kinds(t, func(t *testing.T, empty func(*testing.T) storetest.Place) {
 		for _, step := range []string{"rename:regcap.key", "commit", "pulled", "computed", "rendered", "blobs", "stored", "appended", "sealed", "rename:report.pdf", "published"} {

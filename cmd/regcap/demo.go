@@ -51,7 +51,7 @@ func newDemo(a *app) *cobra.Command {
 			results := &figure.Results{Figures: []figure.Figure{
 				textFigure("demo.dir", "Workspace", dir), textFigure("demo.users", "Users", users), textFigure("demo.password", "Password", tour.Password),
 			}}
-			table := &figure.Table{Columns: textCells("Run", "State", "Capital", "", "Report")}
+			table := &figure.Table{Columns: figure.Texts("Run", "State", "Capital", "", "Report")}
 			slices.SortFunc(tour.Runs, func(x, y models.Run) int { return strings.Compare(x.ID.String(), y.ID.String()) })
 			for _, run := range tour.Runs {
 				report := filepath.Join(run.ID.Folder(dir), audit.ReportPDF)

@@ -54,9 +54,9 @@ func (a *app) printLog(entries []audit.Entry) error {
 	if a.json {
 		return console.WriteJSON(a.stdout, document.NewLog(entries))
 	}
-	table := &figure.Table{Columns: textCells("Record", "When", "Kind", "Subject", "By", "")}
+	table := &figure.Table{Columns: figure.Texts("Record", "When", "Kind", "Subject", "By", "")}
 	for _, e := range entries {
-		table.Add(textCells(strconv.FormatInt(e.Index, 10), moment(e.At), string(e.Kind), e.Subject(), e.By, signoff.Detail(e))...)
+		table.Add(figure.Texts(strconv.FormatInt(e.Index, 10), moment(e.At), string(e.Kind), e.Subject(), e.By, signoff.Detail(e))...)
 	}
 	return a.printTable("Log", table)
 }

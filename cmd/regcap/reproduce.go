@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"strings"
 
@@ -85,5 +84,5 @@ func (a *app) reproduce(ctx context.Context, sealed *audit.Sealed, amend func(*f
 	if err := a.print(sealed.Manifest.Run.String(), results); err != nil || comparison.Verdict() != audit.Different {
 		return err
 	}
-	return fault.Refusal{Reason: fmt.Sprintf("the reproduction of %s is different", sealed.Manifest.Run)}
+	return fault.Refuse("the reproduction of %s is different", sealed.Manifest.Run)
 }

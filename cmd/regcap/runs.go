@@ -121,7 +121,7 @@ func headlinesOf(ctx context.Context, runner *jobs.Runner, id audit.RunID) ([]fi
 }
 
 func runsTable(listed []listedRun) *figure.Table {
-	table := &figure.Table{Columns: textCells("Run", "State", "Filed figure", "", "", "Sealed", "")}
+	table := &figure.Table{Columns: figure.Texts("Run", "State", "Filed figure", "", "", "Sealed", "")}
 	for _, run := range listed {
 		var notes []string
 		if run.Blocked {
@@ -133,7 +133,7 @@ func runsTable(listed []listedRun) *figure.Table {
 		if run.Replaces.Number > 0 {
 			notes = append(notes, "restates "+run.Replaces.String())
 		}
-		cells := textCells(run.ID.String(), string(run.State), "", run.Currency, run.Figure, moment(run.SealedAt), strings.Join(notes, ", "))
+		cells := figure.Texts(run.ID.String(), string(run.State), "", run.Currency, run.Figure, moment(run.SealedAt), strings.Join(notes, ", "))
 		cells[2] = run.Filed
 		table.Add(cells...)
 	}
@@ -150,9 +150,9 @@ func headlinesTable(listed []listedRun) *figure.Table {
 			}
 		}
 	}
-	table := &figure.Table{Columns: textCells(append([]string{"Run", "State", "Currency"}, ids...)...)}
+	table := &figure.Table{Columns: figure.Texts(append([]string{"Run", "State", "Currency"}, ids...)...)}
 	for _, run := range listed {
-		cells := textCells(run.ID.String(), string(run.State), run.Currency)
+		cells := figure.Texts(run.ID.String(), string(run.State), run.Currency)
 		for _, id := range ids {
 			cells = append(cells, run.results.Value(id))
 		}

@@ -130,14 +130,14 @@ func (a *app) printAgenda(title string, lines []agendaLine, withReasons bool) er
 			Periods []agendaLine `json:"periods"`
 		}{lines})
 	}
-	table := &figure.Table{Columns: textCells("Entity", "Period", "Firing", "Deadline", "Status", "Run")}
+	table := &figure.Table{Columns: figure.Texts("Entity", "Period", "Firing", "Deadline", "Status", "Run")}
 	var reasons strings.Builder
 	for _, line := range lines {
 		var firing string
 		if !line.Firing.IsZero() {
 			firing = line.Firing.Format("Mon 2006-01-02 15:04 MST")
 		}
-		table.Add(textCells(line.Entity, line.Period.String(), firing, line.Deadline.String(), line.standing(), line.Run.String())...)
+		table.Add(figure.Texts(line.Entity, line.Period.String(), firing, line.Deadline.String(), line.standing(), line.Run.String())...)
 		if line.Reason != "" && withReasons {
 			fmt.Fprintf(&reasons, "\n%s: %s\n", strings.TrimSpace(line.Entity+" "+line.Period.String()), line.Reason)
 		}

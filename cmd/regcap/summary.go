@@ -102,14 +102,6 @@ func (a *app) printTable(title string, table *figure.Table) error {
 	return console.WriteText(a.stdout, results)
 }
 
-func textCells(texts ...string) []figure.Value {
-	cells := make([]figure.Value, len(texts))
-	for i, text := range texts {
-		cells[i] = figure.Text(text)
-	}
-	return cells
-}
-
 // confirm says what was done: a sentence for a person, or figures for a program.
 func (a *app) confirm(run, sentence string, figures ...figure.Figure) error {
 	if a.json {

@@ -258,9 +258,9 @@ func newUserList(a *app) *cobra.Command {
 				if err != nil {
 					return err
 				}
-				table := &figure.Table{Columns: textCells("User", "Full name", "E-mail", "Roles")}
+				table := &figure.Table{Columns: figure.Texts("User", "Full name", "E-mail", "Roles")}
 				for _, user := range users {
-					table.Add(textCells(user.Name, user.FullName, user.Email, signoff.Rights(user))...)
+					table.Add(figure.Texts(user.Name, user.FullName, user.Email, signoff.Rights(user))...)
 				}
 				if a.json {
 					return console.WriteJSON(a.stdout, document.NewUsers(users))

@@ -53,9 +53,9 @@ func newTokenList(a *app) *cobra.Command {
 				if err != nil {
 					return err
 				}
-				table := &figure.Table{Columns: textCells("Id", "User", "Until", "Label")}
+				table := &figure.Table{Columns: figure.Texts("Id", "User", "Until", "Label")}
 				for _, token := range tokens {
-					table.Add(textCells(token.ID, token.User, token.Until.String(), token.Label)...)
+					table.Add(figure.Texts(token.ID, token.User, token.Until.String(), token.Label)...)
 				}
 				if a.json {
 					return console.WriteJSON(a.stdout, document.NewTokens(tokens))

@@ -2,7 +2,6 @@ package audit
 
 import (
 	"encoding/json"
-	"fmt"
 	"strconv"
 	"strings"
 	"time"
@@ -112,5 +111,5 @@ func (m Manifest) Document(name string) (snapshot.Digest, bool) {
 
 // Damaged is the refusal for something that is not as it was sealed.
 func Damaged(format string, args ...any) error {
-	return fault.Refusal{Reason: fmt.Sprintf(format, args...)}
+	return fault.Refuse(format, args...)
 }

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -94,21 +93,21 @@ func (s *Status) Allows(kind Kind, user string) error {
 	}
 	switch {
 	case !isStep:
-		return refuse("%s is already sealed", run)
+		return fault.Refuse("%s is already sealed", run)
 	case strings.Contains(user, ":"):
-		return refuse("%s is not a user and cannot sign", user)
+		return fault.Refuse("%s is not a user and cannot sign", user)
 	case s.State == Rejected:
-		return refuse("%s was rejected, which is final; mend the cause and run it again, with --new if no input changes", run)
+		return fault.Refuse("%s was rejected, which is final; mend the cause and run it again, with --new if no input changes", run)
 	case s.State == Draft && needed != Draft:
-		return refuse("%s is a draft and has not been submitted", run)
+		return fault.Refuse("%s is a draft and has not been submitted", run)
 	case s.State == Submitted && needed == Approved:
-		return refuse("%s is submitted but not yet approved", run)
+		return fault.Refuse("%s is submitted but not yet approved", run)
 	case s.State != needed:
-		return refuse("%s is already %s", run, s.State)
+		return fault.Refuse("%s is already %s", run, s.State)
 	case kind == KindApprove && took(KindSubmit, KindWaive):
-		return refuse("%s submitted %s, and the same person cannot approve it", user, run)
+		return fault.Refuse("%s submitted %s, and the same person cannot approve it", user, run)
 	case kind == KindApprove && took(KindApprove):
-		return refuse("%s has already approved %s, which needs a second, different approver", user, run)
+		return fault.Refuse("%s has already approved %s, which needs a second, different approver", user, run)
 	}
 	return nil
 }
@@ -117,7 +116,7 @@ func (s *Status) Allows(kind Kind, user string) error {
 func (s *Status) Apply(e Entry) error {
 	run := s.Sealed.Run
 	if e.Run != run || e.Manifest != s.Sealed.Manifest {
-		return refuse("the step names the manifest %.16s, but that of %s is %.16s", e.Manifest, run, s.Sealed.Manifest)
+		return fault.Refuse("the step names the manifest %.16s, but that of %s is %.16s", e.Manifest, run, s.Sealed.Manifest)
 	}
 	if err := s.Allows(e.Kind, e.By); err != nil {
 		return err
@@ -125,11 +124,11 @@ func (s *Status) Apply(e Entry) error {
 	switch e.Kind {
 	case KindWaive:
 		if !slices.Contains(s.Unwaived(), e.Finding) {
-			return refuse("%s has no blocking finding %q left to waive", run, e.Finding)
+			return fault.Refuse("%s has no blocking finding %q left to waive", run, e.Finding)
 		}
 	case KindSubmit:
 		if codes := s.Unwaived(); len(codes) > 0 {
-			return refuse("%s has blocking findings (%s); mend them, or waive each with --waive CODE=REASON", run, strings.Join(codes, ", "))
+			return fault.Refuse("%s has blocking findings (%s); mend them, or waive each with --waive CODE=REASON", run, strings.Join(codes, ", "))
 		}
 		s.State = Submitted
 	case KindApprove:
@@ -143,8 +142,4 @@ func (s *Status) Apply(e Entry) error {
 	}
 	s.Steps = append(s.Steps, e)
 	return nil
-}
-
-func refuse(format string, args ...any) error {
-	return fault.Refusal{Reason: fmt.Sprintf(format, args...)}
 }

@@ -202,10 +202,10 @@ func (c *comparison) identity(r row) string {
 // list tabulates the first rows that differ, and counts the changed ones.
 func (c *comparison) list(limit int) (table *figure.Table, changed int) {
 	table = &figure.Table{ID: "bridge.rows." + c.name, Title: figure.Say("diff.rows_of", figure.Text(c.name))}
-	table.Columns = append([]figure.Value{figure.Say("diff.change"), figure.Say("explain.source")}, explain.Texts(c.columns)...)
+	table.Columns = append([]figure.Value{figure.Say("diff.change"), figure.Say("explain.source")}, figure.Texts(c.columns...)...)
 	show := func(change figure.Value, r row) {
 		if len(table.Rows) < limit {
-			table.Add(append([]figure.Value{change, r.source()}, explain.Texts(r.cells)...)...)
+			table.Add(append([]figure.Value{change, r.source()}, figure.Texts(r.cells...)...)...)
 		}
 	}
 	earlier := map[string][]int{}

@@ -173,9 +173,9 @@ func (s *Selection) Table() *figure.Table {
 		ID: "rows." + s.Figure + "." + s.Set, Columns: []figure.Value{figure.Say("explain.source")},
 		Title: figure.Say("explain.rows_of", figure.Text(s.Figure), figure.Text(s.Set), figure.Count(s.Count)),
 	}
-	table.Columns = append(table.Columns, Texts(s.Columns)...)
+	table.Columns = append(table.Columns, figure.Texts(s.Columns...)...)
 	for _, row := range s.Rows {
-		cells := append([]figure.Value{Place(fault.Place{File: row.File, Row: row.Row})}, Texts(row.Cells)...)
+		cells := append([]figure.Value{Place(fault.Place{File: row.File, Row: row.Row})}, figure.Texts(row.Cells...)...)
 		if row.Adds != nil {
 			cells = append(cells, money(*row.Adds))
 		}
@@ -183,7 +183,7 @@ func (s *Selection) Table() *figure.Table {
 	}
 	if s.Total != nil {
 		table.Columns = append(table.Columns, figure.Say("explain.adds"))
-		table.AddTotal(slices.Concat([]figure.Value{figure.Say("common.total")}, Texts(make([]string, len(s.Columns))), []figure.Value{money(*s.Total)})...)
+		table.AddTotal(slices.Concat([]figure.Value{figure.Say("common.total")}, figure.Texts(make([]string, len(s.Columns))...), []figure.Value{money(*s.Total)})...)
 	}
 	if len(s.Rows) < s.Count {
 		table.Note = figure.Say("explain.more_rows", figure.Count(s.Count-len(s.Rows)))
@@ -195,15 +195,6 @@ func (s *Selection) Table() *figure.Table {
 func money(x decimal.Decimal) figure.Value {
 	x = decimal.RequireFromString(x.String()) // without trailing zeros
 	return figure.ExactMoney(x, max(2, -x.Exponent()))
-}
-
-// Texts are cells shown as they were frozen.
-func Texts(cells []string) []figure.Value {
-	values := make([]figure.Value, len(cells))
-	for i, cell := range cells {
-		values[i] = figure.Text(cell)
-	}
-	return values
 }
 
 // Place is a row's file and number.

@@ -160,3 +160,8 @@ type Refusal struct {
 }
 
 func (r Refusal) Error() string { return r.Reason }
+
+// Refuse is a Refusal with a formatted reason.
+func Refuse(format string, args ...any) error {
+	return Refusal{Reason: fmt.Sprintf(format, args...)}
+}

@@ -57,6 +57,15 @@ func Say(key string, args ...Value) Value { return Value{Kind: KindPhrase, Key: 
 // Text is shown as it is in every language: a user's words, or notation.
 func Text(text string) Value { return Value{Kind: KindText, Raw: text} }
 
+// Texts is a row of cells that are all Text.
+func Texts(texts ...string) []Value {
+	cells := make([]Value, len(texts))
+	for i, text := range texts {
+		cells[i] = Text(text)
+	}
+	return cells
+}
+
 // Fitted is a law or a copula in the notation, whose parameters may differ in
 // their last digits on another processor.
 func Fitted(notation string) Value { return Value{Kind: KindText, Raw: notation, Modelled: true} }

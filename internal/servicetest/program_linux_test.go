@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,6 +12,7 @@ import (
 	"syscall"
 	"testing"
 
+	"regcap/internal/crash/crashtest"
 	"regcap/internal/safefile"
 	"regcap/internal/snapshot"
 	"regcap/internal/storetest"
@@ -33,8 +33,8 @@ func TestMain(m *testing.M) {
 func program() string { return filepath.Join(programDir, "regcap") }
 
 var build = sync.OnceValues(func() (snapshot.Digest, error) {
-	if output, err := exec.Command("go", "build", "-tags", "crashpoints", "-ldflags", "-s -w", "-o", program(), "regcap/cmd/regcap").CombinedOutput(); err != nil {
-		return "", fmt.Errorf("%w\n%s", err, output)
+	if err := crashtest.Build(program()); err != nil {
+		return "", err
 	}
 	return safefile.Digest(program())
 })

@@ -132,7 +132,7 @@ func allowed(ctx context.Context, h history, user audit.User, kind audit.Kind, s
 	case err != nil || len(standing) == 0 || standing[0].ID == id:
 		return replaces, err
 	case standing[0].ID.Number > id.Number:
-		return replaces, refuse("%s is replaced by %s, which is %s", id, standing[0].ID, standing[0].State)
+		return replaces, fault.Refuse("%s is replaced by %s, which is %s", id, standing[0].ID, standing[0].State)
 	}
 	return standing[0].ID, nil
 }
@@ -150,7 +150,7 @@ func (d *Desk) recordsFor(ctx context.Context, tx *models.Tx, step Step, status 
 		return nil, err
 	}
 	if !strings.HasPrefix(string(sealed.Manifest), string(step.Manifest)) {
-		return nil, refuse("the manifest of %s is %s, and not the %s that you named", sealed.Run, sealed.Manifest, step.Manifest)
+		return nil, fault.Refuse("the manifest of %s is %s, and not the %s that you named", sealed.Run, sealed.Manifest, step.Manifest)
 	}
 	if step.Kind == audit.KindSubmit && step.Comment == "" {
 		move, err := largeMove(ctx, tx, status)
@@ -158,7 +158,7 @@ func (d *Desk) recordsFor(ctx context.Context, tx *models.Tx, step Step, status 
 			return nil, err
 		}
 		if move != "" {
-			return nil, refuse("%s; explain it in a comment (--comment)", move)
+			return nil, fault.Refuse("%s; explain it in a comment (--comment)", move)
 		}
 	}
 	if step.Kind != audit.KindReject {

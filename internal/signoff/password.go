@@ -86,7 +86,7 @@ func (t Throttled) Error() string { return t.Unwrap().Error() }
 
 // Unwrap makes it a refusal like any other.
 func (t Throttled) Unwrap() error {
-	return refuse("too many wrong passwords in a row; try again after %s UTC, or have the password reset", t.Until.UTC().Format(time.DateTime))
+	return fault.Refuse("too many wrong passwords in a row; try again after %s UTC, or have the password reset", t.Until.UTC().Format(time.DateTime))
 }
 
 // SignIn returns the user if the password is theirs.
@@ -96,10 +96,10 @@ func (d *Desk) SignIn(ctx context.Context, name, password string) (audit.User, e
 		return audit.User{}, err
 	}
 	if !passwordMatches(password, hash) {
-		return audit.User{}, refuse("wrong user name or password")
+		return audit.User{}, fault.Refuse("wrong user name or password")
 	}
 	if user.Disabled {
-		return audit.User{}, refuse("the user %s is disabled", name)
+		return audit.User{}, fault.Refuse("the user %s is disabled", name)
 	}
 	return user, d.Store.Update(ctx, func(tx *models.Tx) error {
 		held, err := tx.Password(ctx, name)
@@ -107,7 +107,7 @@ func (d *Desk) SignIn(ctx context.Context, name, password string) (audit.User, e
 			return err
 		}
 		if held.Hash != hash {
-			return refuse("the password has just been changed")
+			return fault.Refuse("the password has just been changed")
 		}
 		return tx.SetPassword(ctx, name, models.Password{Hash: hash})
 	})

@@ -1,7 +1,6 @@
 package signoff
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -35,7 +34,7 @@ var roleFor = map[Action]audit.Role{Prepare: audit.RolePreparer, Decide: audit.R
 // the whole log does.
 func Permit(user audit.User, action Action, entity string, at time.Time) error {
 	if user.Disabled {
-		return refuse("the user %s is disabled", user.Name)
+		return fault.Refuse("the user %s is disabled", user.Name)
 	}
 	role, today := roleFor[action], calendar.DateOf(at.UTC())
 	if (role != "" || action == Read) && user.Holds(role, entity, at) {
@@ -48,7 +47,7 @@ func Permit(user audit.User, action Action, entity string, at time.Time) error {
 	if entity == "" {
 		entity = "all entities"
 	}
-	return refuse("this needs %s for %s on %s, and %s has: %s", needed, entity, today, user.Name, Rights(user))
+	return fault.Refuse("this needs %s for %s on %s, and %s has: %s", needed, entity, today, user.Name, Rights(user))
 }
 
 // Manages reports whether an admin may change that user.
@@ -60,7 +59,7 @@ func Manages(admin, user audit.User, at time.Time) bool {
 // after, lie within the admin's own entities. The shell may change anyone.
 func permitChange(admin, before, after audit.User, at time.Time) error {
 	if admin.Name == after.Name {
-		return refuse("%s cannot change their own user; another admin must", admin.Name)
+		return fault.Refuse("%s cannot change their own user; another admin must", admin.Name)
 	}
 	var entities []string
 	for _, g := range slices.Concat(before.Grants, after.Grants) {
@@ -78,8 +77,4 @@ func permitChange(admin, before, after audit.User, at time.Time) error {
 		}
 	}
 	return nil
-}
-
-func refuse(format string, args ...any) error {
-	return fault.Refusal{Reason: fmt.Sprintf(format, args...)}
 }

@@ -105,11 +105,11 @@ func (d *Desk) SignInToken(ctx context.Context, secret string) (audit.User, erro
 	}
 	genuine := token != nil && subtle.ConstantTimeCompare([]byte(token.Secret), []byte(snapshot.DigestOf([]byte(secret)))) == 1
 	if !genuine || token.Revoked || token.Until < calendar.DateOf(d.Now().UTC()) {
-		return audit.User{}, refuse("the token is unknown, revoked or expired")
+		return audit.User{}, fault.Refuse("the token is unknown, revoked or expired")
 	}
 	user, err := d.User(ctx, token.User)
 	if err == nil && user.Disabled {
-		return audit.User{}, refuse("the user %s is disabled", user.Name)
+		return audit.User{}, fault.Refuse("the user %s is disabled", user.Name)
 	}
 	return user, err
 }

@@ -46,7 +46,7 @@ func lookUpUser(ctx context.Context, h history, name string) (user audit.User, f
 func findUser(ctx context.Context, h history, name string) (audit.User, error) {
 	user, found, err := lookUpUser(ctx, h, name)
 	if err == nil && !found {
-		err = refuse("there is no user %.80q; 'regcap user list' shows who there is", name)
+		err = fault.Refuse("there is no user %.80q; 'regcap user list' shows who there is", name)
 	}
 	return user, err
 }
@@ -140,7 +140,7 @@ func (d *Desk) selfOrAdmin(ctx context.Context, tx *models.Tx, by, name string) 
 	case by != name:
 		return user, d.permit(ctx, tx, by, user, user)
 	case user.Disabled:
-		return user, refuse("the user %s is disabled", name)
+		return user, fault.Refuse("the user %s is disabled", name)
 	}
 	return user, nil
 }
@@ -191,7 +191,7 @@ func userWithIdentity(ctx context.Context, h history, identity audit.Identity) (
 func (d *Desk) SignInIdentity(ctx context.Context, identity audit.Identity) (audit.User, error) {
 	user, found, err := userWithIdentity(ctx, d.Store, identity)
 	if err == nil && (!found || user.Disabled) {
-		return audit.User{}, refuse("no user has this identity; ask an admin to add it")
+		return audit.User{}, fault.Refuse("no user has this identity; ask an admin to add it")
 	}
 	return user, err
 }

@@ -63,7 +63,7 @@ type frozenSet struct {
 }
 
 func (f frozenSet) damaged(cause error) error {
-	return fault.Refusal{Reason: fmt.Sprintf("the frozen data set %.80q is damaged: %v", f.Name, cause)}
+	return fault.Refuse("the frozen data set %.80q is damaged: %v", f.Name, cause)
 }
 
 func (f frozenSet) each(ctx context.Context, yield func(dataset.Row, error) bool) error {
