@@ -49,43 +49,50 @@ func otherSeverities() ([]dist.Severity, error) {
 }
 
 // simulation times whole runs of a million years, with the building of tables.
+// The contestants take turns, so that a machine whose speed drifts favours none.
 func (b bench) simulation(ctx context.Context) ([]row, error) {
 	const years, losses = 1_000_000, 100
-	perLoss := func(cores int, severity dist.Severity) (float64, error) {
-		seconds, err := b.best(cores, func() error {
-			_, err := compound.Totals(ctx, poisson(losses, severity), random.NewKey(1, "peers"), years)
-			return err
-		})
-		return seconds / (years * losses), err
-	}
-	numpy, err := runScript(ctx, b.python, "simulate.py", b.repeats)
-	if err != nil {
-		return nil, err
-	}
-	one, err := perLoss(1, heavy)
-	if err != nil {
-		return nil, err
-	}
-	two, err := perLoss(2, heavy)
-	if err != nil {
-		return nil, err
-	}
-	rows := []row{
-		faster("a simulated loss of Poisson(100) x lognormal(0, 2), one core", one, "numpy "+numpy.version, numpy.seconds, 10),
-		faster("the same on two cores", two, "one core", one, 1.8),
-	}
 	others, err := otherSeverities()
 	if err != nil {
 		return nil, err
 	}
+	type contestant struct {
+		cores    int
+		severity dist.Severity
+		perLoss  float64
+	}
+	field := []contestant{{1, heavy, math.Inf(1)}, {2, heavy, math.Inf(1)}}
 	for _, severity := range others {
-		cost, err := perLoss(1, severity)
+		field = append(field, contestant{1, severity, math.Inf(1)})
+	}
+	once, peer, peerPerLoss := b, "", math.Inf(1)
+	once.repeats = 1
+	for range b.repeats {
+		numpy, err := runScript(ctx, b.python, "simulate.py", 1)
 		if err != nil {
 			return nil, err
 		}
+		peer, peerPerLoss = "numpy "+numpy.version, min(peerPerLoss, numpy.seconds)
+		for i, c := range field {
+			seconds, err := once.best(c.cores, func() error {
+				_, err := compound.Totals(ctx, poisson(losses, c.severity), random.NewKey(1, "peers"), years)
+				return err
+			})
+			if err != nil {
+				return nil, err
+			}
+			field[i].perLoss = min(c.perLoss, seconds/(years*losses))
+		}
+	}
+	one := field[0].perLoss
+	rows := []row{
+		faster("a simulated loss of Poisson(100) x lognormal(0, 2), one core", one, peer, peerPerLoss, 10),
+		faster("the same on two cores", field[1].perLoss, "one core", one, 1.8),
+	}
+	for _, c := range field[2:] {
 		rows = append(rows, row{
-			work: fmt.Sprintf("a loss of `%s`, one core", severity), ours: duration(cost), peer: "the lognormal: " + duration(one),
-			result: fmt.Sprintf("%.2f times the cost", cost/one), target: "at most 1.5 times", met: cost <= 1.5*one,
+			work: fmt.Sprintf("a loss of `%s`, one core", c.severity), ours: duration(c.perLoss), peer: "the lognormal: " + duration(one),
+			result: fmt.Sprintf("%.2f times the cost", c.perLoss/one), target: "at most 1.5 times", met: c.perLoss <= 1.5*one,
 		})
 	}
 	return rows, nil

@@ -38,7 +38,7 @@ type Ledger struct {
 
 type ledgerMonth struct {
 	// cells holds each item's natural total for each of Lines.
-	cells map[string][]decimal.Decimal
+	cells map[string][]exact.Total
 	// counted is set where some row is not excluded.
 	counted bool
 }
@@ -47,7 +47,7 @@ type account struct {
 	mapping
 	rows int
 	// total has the ledger's own sign: amounts as written, or credits less debits.
-	total decimal.Decimal
+	total exact.Total
 }
 
 // ReadLedger totals the ledger from a month to the period. It keeps no row.
@@ -84,27 +84,28 @@ func ReadLedger(ctx context.Context, in dataset.Inputs, from calendar.Month) (*L
 			continue
 		}
 		posted := l.account(accounts, row.Text(code))
-		value, sign := row.Decimal(amount), posted.sign
+		terms, sign := [2]exact.Term{exact.ParseTerm(row.Text(amount))}, posted.sign
 		if row.Text(amount) == "" {
-			value, sign = row.Decimal(credit).Sub(row.Decimal(debit)), posted.creditSign()
+			terms, sign = [2]exact.Term{exact.ParseTerm(row.Text(credit)), exact.ParseTerm(row.Text(debit)).Negated()}, posted.creditSign()
 		}
 		if foreign := row.Text(currency); rates.IsForeign(foreign) {
 			rate, found := rates.On(foreign, day)
 			if !found {
 				faults.Add(dataset.MissingRate(row.Place, foreign, day))
 			}
-			value = value.Mul(rate)
+			terms = [2]exact.Term{terms[0].Times(rate), terms[1].Times(rate)}
 		}
 		posted.rows++
-		posted.total = posted.total.Add(value)
-		month.add(posted.item, posted.lineOf(row.Text(line)), value, sign)
+		posted.total.Add(terms[0])
+		posted.total.Add(terms[1])
+		month.add(posted.item, posted.lineOf(row.Text(line)), terms, sign)
 	}
 	return l, faults.Err()
 }
 
 func (l *Ledger) month(m calendar.Month) *ledgerMonth {
 	if l.months[m] == nil && m >= l.from {
-		l.months[m] = &ledgerMonth{cells: map[string][]decimal.Decimal{}}
+		l.months[m] = &ledgerMonth{cells: map[string][]exact.Total{}}
 	}
 	return l.months[m]
 }
@@ -121,20 +122,22 @@ func (l *Ledger) account(accounts chart, code string) *account {
 	return known
 }
 
-func (m *ledgerMonth) add(item, line string, value decimal.Decimal, sign int) {
+func (m *ledgerMonth) add(item, line string, terms [2]exact.Term, sign int) {
 	if item == excludedItem {
 		return
 	}
 	m.counted = true
 	cells := m.cells[item]
 	if cells == nil {
-		cells = make([]decimal.Decimal, len(Lines))
+		cells = make([]exact.Total, len(Lines))
 		m.cells[item] = cells
 	}
-	if i := lineIndex(line); sign < 0 {
-		cells[i] = cells[i].Sub(value)
-	} else {
-		cells[i] = cells[i].Add(value)
+	cell := &cells[lineIndex(line)]
+	for _, term := range terms {
+		if sign < 0 {
+			term = term.Negated()
+		}
+		cell.Add(term)
 	}
 }
 
@@ -148,7 +151,7 @@ func (l *Ledger) Total(year Year, weights Weights, lines ...string) exact.Number
 		}
 		for item, cells := range l.months[m].cells { // exact sums do not depend on the order
 			for _, line := range lines {
-				sum = sum.Add(cells[lineIndex(line)].Mul(decimal.NewFromInt(int64(weights[item]))))
+				sum = sum.Add(cells[lineIndex(line)].Value().Mul(decimal.NewFromInt(int64(weights[item]))))
 			}
 		}
 	}

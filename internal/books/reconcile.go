@@ -27,7 +27,7 @@ func (l *Ledger) tally(keep func(item string) bool) tally {
 	var t tally
 	for _, code := range slices.Sorted(maps.Keys(l.accounts)) {
 		if a := l.accounts[code]; keep(a.item) {
-			t = tally{append(t.codes, code), t.rows + a.rows, t.total.Add(exact.Of(a.total))}
+			t = tally{append(t.codes, code), t.rows + a.rows, t.total.Add(exact.Of(a.total.Value()))}
 		}
 	}
 	return t
@@ -82,7 +82,7 @@ func (l *Ledger) unmappedTable(codes []string, places int32) *figure.Table {
 		figure.Say("books.account"), figure.Say("common.rows"), figure.Say("common.amount"),
 	}}
 	for _, code := range codes[:min(len(codes), unmappedInTable)] {
-		table.Add(figure.Text(code), figure.Count(l.accounts[code].rows), figure.ExactMoney(l.accounts[code].total, places))
+		table.Add(figure.Text(code), figure.Count(l.accounts[code].rows), figure.ExactMoney(l.accounts[code].total.Value(), places))
 	}
 	if more := len(codes) - unmappedInTable; more > 0 {
 		table.Note = figure.Say("books.more_accounts", figure.Count(more))

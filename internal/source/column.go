@@ -10,6 +10,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"regcap/internal/dataset"
+	"regcap/internal/exact"
 	"regcap/internal/snapshot"
 	"regcap/internal/source/cell"
 	"regcap/internal/source/table"
@@ -37,7 +38,7 @@ type column struct {
 	shift  int
 	factor *decimal.Decimal
 	// sum is over all of the table's rows, to check its total rows against.
-	sum sum
+	sum exact.Total
 	// atSubtotal is the sum when the last total row was met.
 	atSubtotal decimal.Decimal
 

@@ -7,6 +7,7 @@ import (
 
 	"regcap/internal/calendar"
 	"regcap/internal/dataset"
+	"regcap/internal/exact"
 	"regcap/internal/fault"
 	"regcap/internal/reserve"
 	"regcap/internal/snapshot"
@@ -44,7 +45,7 @@ func (r *reading) freezeDiagonals() error {
 			break
 		}
 		if amount := c.amount(); len(amount) > 0 {
-			r.totals[len(r.totals)-1].add(amount)
+			r.totals[len(r.totals)-1].Add(exact.ParseTerm(amount))
 		}
 		kept[c.at] = true
 		if err := r.freezer.AddUnder(c.ends, c.line, c.at); err != nil {

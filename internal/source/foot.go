@@ -10,6 +10,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"regcap/internal/dataset"
+	"regcap/internal/exact"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/source/cell"
@@ -131,7 +132,7 @@ func (s *sheet) mayBeBareTotal(row table.Row) bool {
 	for _, c := range s.columns {
 		if c.Type == dataset.TypeScaled {
 			stated, _ := strconv.ParseFloat(string(s.quietly(c, row)), 64)
-			return stated >= leastSuspect && math.Abs(stated/c.sum.rough()-1) < 1e-9 && s.isTotal(row)
+			return stated >= leastSuspect && math.Abs(stated/c.sum.Rough()-1) < 1e-9 && s.isTotal(row)
 		}
 	}
 	return false
@@ -158,7 +159,7 @@ func (s *sheet) countLater(row table.Row) {
 	for _, c := range s.columns {
 		if c.Type == dataset.TypeScaled && !c.marks.stuck {
 			if amount := s.quietly(c, row); len(amount) > 0 {
-				c.sum.add(amount)
+				c.sum.Add(exact.ParseTerm(amount))
 			}
 		}
 	}
@@ -185,7 +186,7 @@ func (s *sheet) checkTotal(row table.Row) {
 
 func (s *sheet) passTotal() {
 	for _, c := range s.columns {
-		c.atSubtotal = c.sum.value()
+		c.atSubtotal = c.sum.Value()
 	}
 	s.afterData, s.ifLast = true, nil
 	s.note(figure.Say("source.total_row"))
@@ -199,7 +200,7 @@ func (s *sheet) totalFaults(row table.Row) (faults []fault.Fault) {
 			continue
 		}
 		stated, given := s.stated(c, row)
-		if all := c.sum.value(); !given || !agree(stated, all) && !agree(stated, all.Sub(c.atSubtotal)) {
+		if all := c.sum.Value(); !given || !agree(stated, all) && !agree(stated, all.Sub(c.atSubtotal)) {
 			faults = append(faults, fault.Fault{
 				Place: fault.Place{File: s.name, Row: s.row}, Column: c.heading, Value: text,
 				Cause:  fmt.Sprintf("this total is not that of the rows above it, which add up to %s", s.unscaled(all)),

@@ -9,9 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shopspring/decimal"
-	"pgregory.net/rapid"
-
 	"regcap/internal/dataset"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
@@ -113,23 +110,6 @@ func TestRepeatedIDsAreFoundAmongSpilledOnes(t *testing.T) {
 			t.Errorf("repeat %d is %v, want %v", i, repeat, want)
 		}
 	}
-}
-
-func TestSumsAreExact(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		var got sum
-		want := decimal.Zero
-		for range rapid.IntRange(1, 10).Draw(t, "numbers") {
-			x := decimal.New(rapid.Int64().Draw(t, "units"), rapid.Int32Range(-20, 2).Draw(t, "exponent"))
-			for range 20 {
-				got.add([]byte(x.String()))
-				want = want.Add(x)
-			}
-		}
-		if !got.value().Equal(want) {
-			t.Fatalf("the sum is %s, want %s", got.value(), want)
-		}
-	})
 }
 
 func openText(t *testing.T, content string, spec Spec) *Table {

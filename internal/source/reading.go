@@ -12,6 +12,7 @@ import (
 
 	"regcap/internal/calendar"
 	"regcap/internal/dataset"
+	"regcap/internal/exact"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/snapshot"
@@ -39,7 +40,7 @@ type reading struct {
 	freezer *snapshot.Freezer
 	cells   []triangleCell
 	ids     idRegister
-	totals  []sum
+	totals  []exact.Total
 	faults  fault.List
 }
 
@@ -124,8 +125,8 @@ func (r *reading) finish(ctx context.Context) error {
 	}
 	r.faults.More += more
 	for i := range r.totals {
-		if r.totals[i].used {
-			r.source.Totals = append(r.source.Totals, snapshot.Total{Column: r.set.Columns[i], Sum: r.totals[i].value().String()})
+		if r.totals[i].Used() {
+			r.source.Totals = append(r.source.Totals, snapshot.Total{Column: r.set.Columns[i], Sum: r.totals[i].Value().String()})
 		}
 	}
 	return nil
@@ -149,7 +150,7 @@ func (r *reading) start(columns []string) error {
 		return nil
 	}
 	first, _ := r.column(columns[0])
-	r.set.Columns, r.totals = columns, make([]sum, len(columns))
+	r.set.Columns, r.totals = columns, make([]exact.Total, len(columns))
 	r.freezer = snapshot.NewFreezer(r.spool, first.Type == dataset.TypeDate && !r.inOrder, r.schema.KeepsOrder || r.inOrder)
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"regcap/internal/dataset"
+	"regcap/internal/exact"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/snapshot"
@@ -163,11 +164,11 @@ func (s *sheet) keep(row table.Row) error {
 	}
 	for i, c := range s.columns {
 		if c.Type == dataset.TypeScaled && c.to > c.from {
-			c.sum.add(s.written(c))
+			c.sum.Add(exact.ParseTerm(s.written(c)))
 			c.seen.negative = c.seen.negative || s.line[c.from] == '-'
 			s.doubtSign(c)
 			if s.schema.Kind != dataset.Triangle {
-				s.totals[i].add(s.written(c))
+				s.totals[i].Add(exact.ParseTerm(s.written(c)))
 			}
 		}
 	}
