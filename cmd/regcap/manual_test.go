@@ -36,8 +36,22 @@ var (
 	shellBlock = regexp.MustCompile("(?s)```sh\n(.*?)```")
 	// Go's own commands build and test this checkout, which is under way.
 	goCommand = regexp.MustCompile(`(?m)^go .*\n`)
+	typedLine = regexp.MustCompile(`(?m)^\$ (.*\\\n)*.*\n`)
 	link      = regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
 )
+
+// withServer makes a script of a page's typed lines, with the server that they
+// start in the background on a free port. The recipe for PostgreSQL in
+// operating.md is run by package servicetest.
+func withServer(page string) string {
+	return strings.NewReplacer(
+		"regcap serve\n", `regcap serve --listen 127.0.0.1:0 >serve.log 2>&1 &
+			trap 'kill $!; wait' EXIT
+			until address=$(grep -om1 'http://127.0.0.1:[0-9]*' serve.log); do kill -0 $!; sleep 0.1; done
+			`,
+		"http://127.0.0.1:8080", "$address", "curl ", "curl --fail-with-body --noproxy '*' ", "$ ", "",
+	).Replace(strings.Join(typedLine.FindAllString(page, -1), ""))
+}
 
 // TestManual runs each page's commands, in order, in its own copy of the demo.
 func TestManual(t *testing.T) {
@@ -54,11 +68,17 @@ func TestManual(t *testing.T) {
 		for _, block := range shellBlock.FindAllStringSubmatch(readPage(t, page), -1) {
 			script.WriteString(goCommand.ReplaceAllString(block[1], ""))
 		}
+		if filepath.Base(page) == "web.md" {
+			script.WriteString(withServer(readPage(t, page)))
+		}
 		if script.Len() == 0 {
 			continue
 		}
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			t.Parallel()
+			if _, err := exec.LookPath("curl"); err != nil && strings.Contains(script.String(), "curl ") {
+				t.Skip("curl is not installed")
+			}
 			parent := t.TempDir()
 			shell := exec.Command("bash", "-exo", "pipefail", "-c", script.String())
 			shell.Dir, shell.Env = filepath.Join(parent, "regcap-demo"), append(os.Environ(), "REGCAP_PASSWORD="+made.Figures["demo.password"].Value)

@@ -1,29 +1,26 @@
 package exact
 
 import (
+	"math/rand/v2"
 	"testing"
 
 	"github.com/shopspring/decimal"
-	"pgregory.net/rapid"
 )
 
-func TestSumsAreExact(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		var got Total
-		want := decimal.Zero
-		for range rapid.IntRange(1, 10).Draw(t, "numbers") {
-			x := decimal.New(rapid.Int64().Draw(t, "units"), rapid.Int32Range(-20, 2).Draw(t, "exponent"))
-			got.Add(ParseTerm(x.String()).Negated())
-			got.Add(ParseTerm(x.String()).Times(decimal.New(25, -1)).Negated())
-			got.Add(ParseTerm(""))
-			want = want.Sub(x.Mul(decimal.New(35, -1)))
-			for range 20 {
-				got.Add(ParseTerm([]byte(x.String())))
-				want = want.Add(x)
-			}
+func TestTotalsAreExact(t *testing.T) {
+	noise := rand.New(rand.NewPCG(1, 2))
+	var got Total
+	var want decimal.Decimal
+	for range 2000 {
+		x := decimal.New(int64(noise.Uint64())>>noise.IntN(64), noise.Int32N(23)-20)
+		got.Add(ParseTerm(x.String()).Negated())
+		got.Add(ParseTerm(x.String()).Times(decimal.New(25, -1)).Negated())
+		got.Add(ParseTerm(""))
+		for range 20 { // often enough to pass what an int64 holds
+			got.Add(ParseTerm([]byte(x.String())))
 		}
-		if !got.Value().Equal(want) {
-			t.Fatalf("the sum is %s, want %s", got.Value(), want)
+		if want = want.Add(x.Mul(decimal.New(165, -1))); !got.Value().Equal(want) {
+			t.Fatalf("after %s the sum is %s, want %s", x, got.Value(), want)
 		}
-	})
+	}
 }

@@ -3,7 +3,6 @@ package joint
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -247,7 +246,11 @@ func forEach(ctx context.Context, margins []*margin, work func(*margin) error) e
 		g := distinct[i]
 		failures[i] = fault.Under("ama.units."+g.unit, work(g))
 	})
-	return cmp.Or(err, errors.Join(failures...))
+	var faults fault.List
+	for _, failure := range failures {
+		err = cmp.Or(err, faults.Absorb(failure))
+	}
+	return cmp.Or(err, faults.Err())
 }
 
 // measure gives the margins their VaR and mean.
