@@ -12,6 +12,7 @@ import (
 	"regcap/internal/dataset"
 	"regcap/internal/fault"
 	"regcap/internal/rules"
+	"regcap/internal/setting"
 )
 
 // The approaches. Partial use is never listed, only filed.
@@ -127,10 +128,7 @@ func (c *Config) Check() error {
 
 // financialYearEnd is the last month, up to the period, that closed a financial year.
 func (c *Config) financialYearEnd(period calendar.Month) calendar.Month {
-	end := 12
-	if c.YearEnd != nil {
-		end = *c.YearEnd
-	}
+	end := setting.Or(c.YearEnd, 12)
 	return period - calendar.Month((int(period.OfYear())-end+12)%12)
 }
 

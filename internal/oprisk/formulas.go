@@ -3,12 +3,15 @@ package oprisk
 import (
 	"slices"
 
+	"github.com/shopspring/decimal"
+
 	"regcap/internal/basel"
 	"regcap/internal/books"
 	"regcap/internal/exact"
 	"regcap/internal/fault"
 	"regcap/internal/figure"
 	"regcap/internal/rules"
+	"regcap/internal/setting"
 )
 
 func (c *calculation) worksheet(prefix string, lines []string) *basel.Worksheet {
@@ -37,7 +40,7 @@ func (c *calculation) formulas() error {
 // formula runs one approach and returns the id of its capital.
 func (c *calculation) formula(w *basel.Worksheet, approach string) (string, error) {
 	choices := basel.Choices{
-		Offsetting:  c.Config.Offsetting == nil || *c.Config.Offsetting,
+		Offsetting:  setting.Or(c.Config.Offsetting, true),
 		PoolBanking: slices.Contains(c.Config.ASAPool, "banking"), PoolOthers: slices.Contains(c.Config.ASAPool, "others"),
 	}
 	betas, _ := rules.On(c.Inputs.Period.Last(), sa, c.Rules.SA)
@@ -54,9 +57,7 @@ func (c *calculation) formula(w *basel.Worksheet, approach string) (string, erro
 	b := basel.Basel3{
 		Rule: rule(c, basel3, c.Rules.Basel3), Adequacy: rule(c, "adequacy", c.Rules.Adequacy), Rate: exact.Int(1),
 		Losses: c.losses, LossesSince: c.Config.LossesSince, Approval: c.Config.ExclusionsApproval,
-	}
-	if c.Config.LossThreshold != nil {
-		b.Threshold = *c.Config.LossThreshold
+		Threshold: setting.Or(c.Config.LossThreshold, decimal.Zero),
 	}
 	if b.Rule.Currency != c.Inputs.Currency {
 		if err := c.convertLimits(w, &b); err != nil {
